@@ -1,0 +1,1 @@
+"""Orbital mathematics, shared by flight software and the simulator."""

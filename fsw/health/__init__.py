@@ -1,0 +1,1 @@
+"""Noticing faults, in this spacecraft and in others, and living with them."""

@@ -1,0 +1,1 @@
+"""Estimating where this spacecraft and its neighbours are."""

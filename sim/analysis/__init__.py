@@ -1,0 +1,1 @@
+"""Requirement checks and metrics, all taken from truth."""

@@ -1,0 +1,1 @@
+"""Sensors, clocks and thrusters, with their errors."""

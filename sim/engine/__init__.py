@@ -1,0 +1,1 @@
+"""The event loop that steps agents against the world."""

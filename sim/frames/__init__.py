@@ -1,0 +1,1 @@
+"""Time scales, reference frames and the positions of the Sun and the Moon."""

@@ -1,0 +1,1 @@
+"""Run folders: tables, digests and checkpoints."""
