@@ -6,6 +6,7 @@ from fsw.agent import Agent
 
 BUILT_IN = {
     "idle": "fsw.programs.idle:Idle",
+    "ring": "fsw.programs.ring:Ring",
 }
 
 

@@ -1,0 +1,72 @@
+"""The leanest closed loop: read the neighbours, tell them where we are, fire."""
+
+import math
+from dataclasses import dataclass
+from typing import Annotated
+
+import msgpack
+
+from fsw.agent import Agent, Burn, Inputs, Outputs, Packet
+from fsw.config import Config
+from fsw.units import Unit, to_ns
+
+_pack = msgpack.Packer().pack
+
+
+@dataclass(frozen=True)
+class RingSettings:
+    period: Annotated[float, Unit("s", at_least=1e-3)] = 1.0
+    position_gain: Annotated[float, Unit("1/s^2", above=0)] = 1e-3
+    velocity_gain: Annotated[float, Unit("1/s", above=0)] = 0.05
+
+
+class Ring(Agent):
+    """Holds, in inertial axes, the offset at which it first heard each neighbour, by the fixed-gain protocol.
+
+    It trusts its sensor and its neighbours, obeys no command and avoids nothing: it is here to load the simulator.
+    The protocol is written out, because a call to `fsw.control.vmrac` would cost as much as the rest of the step.
+    """
+
+    Settings = RingSettings
+
+    def __init__(self, config: Config) -> None:
+        super().__init__(config)
+        hardware = config.hardware
+        self.period_ns = to_ns(self.settings.period)
+        self.gains = (self.settings.position_gain, self.settings.velocity_gain)
+        mass_kg = hardware.dry_mass_kg + hardware.fuel_kg
+        self.pulse_ns_per_m_s2 = self.period_ns * mass_kg / hardware.thrust_n if hardware.thrust_n else 0.0
+        self.sent = (-1, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
+        self.offsets_m: dict[str | None, tuple[float, float, float]] = {}
+
+    def step(self, inputs: Inputs) -> Outputs:
+        # Packets left one period ago, so they are compared with what we sent then.
+        sent_ns, x, y, z, vx, vy, vz = self.sent
+        kp, kd = self.gains
+        ux = uy = uz = 0.0
+        for packet in inputs.packets:
+            try:
+                time_ns, xj, yj, zj, vxj, vyj, vzj = msgpack.unpackb(packet.payload)
+                if time_ns != sent_ns:
+                    continue
+                offset = self.offsets_m.get(packet.peer)
+                if offset is None:
+                    offset = self.offsets_m[packet.peer] = (xj - x, yj - y, zj - z)
+                dx, dy, dz = offset
+                ux += kp * (xj - x - dx) + kd * (vxj - vx)
+                uy += kp * (yj - y - dy) + kd * (vyj - vy)
+                uz += kp * (zj - z - dz) + kd * (vzj - vz)
+            except (ValueError, TypeError):
+                continue
+
+        wake_ns = inputs.now_ns + self.period_ns
+        fix = inputs.fix
+        if fix is None:
+            return Outputs(wake_ns)
+        self.sent = sent = (fix.time_ns, *fix.position_icrf_m, *fix.velocity_icrf_m_s)
+        size = math.hypot(ux, uy, uz)
+        burn = None
+        if 0.0 < size < 1e9:
+            pulse_ns = int(size * self.pulse_ns_per_m_s2)
+            burn = Burn((ux / size, uy / size, uz / size), pulse_ns if pulse_ns < self.period_ns else self.period_ns)
+        return Outputs(wake_ns, (Packet(None, _pack(sent)),), burn)
