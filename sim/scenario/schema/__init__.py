@@ -1,0 +1,1 @@
+"""The scenario file, key by key. Times are held as integer nanoseconds and everything else in SI units."""
