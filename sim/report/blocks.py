@@ -26,8 +26,12 @@ def bullets(items: Iterable[str]) -> Markup:
     return Markup("<ul>{}</ul>").format(join(Markup("<li>{}</li>").format(item) for item in items))
 
 
-def code(text: str) -> Markup:
-    return Markup("<code>{}</code>").format(text)
+def unbroken(text: str) -> Markup:
+    return Markup('<span class="unbroken">{}</span>').format(text)
+
+
+def alarm(text: str) -> Markup:
+    return Markup('<strong class="alarm">{}</strong>').format(text)
 
 
 def preformatted(text: str) -> Markup:
@@ -45,7 +49,7 @@ def folded(title: str, *blocks: Markup) -> Markup:
 
 def columns(blocks: Iterable[Markup]) -> Markup:
     """Blocks two abreast, where the window is wide enough."""
-    return Markup('<div class="columns">{}</div>').format(join(blocks))
+    return Markup('<div class="columns">{}</div>').format(join(Markup("<div>{}</div>").format(b) for b in blocks))
 
 
 def tiles(figures: Iterable[tuple[str, str]]) -> Markup:

@@ -88,7 +88,7 @@ def bar_chart(names: Sequence[str], values: ArrayLike, y_title: str, *, title: s
         "type": "bar",
         "y": packed(values),
         "hovertext": [label(name) for name in names],
-        "hovertemplate": "%{hovertext}: %{y}<extra></extra>",
+        "hoverinfo": "text+y",
     }
     return chart([bars], {"xaxis": named_axis(names), "yaxis": axis(y_title)}, title=title, height=height)
 

@@ -1,0 +1,34 @@
+"""The sections of a run's report, in order. Each takes the recording, and returns None if it has nothing to show."""
+
+from collections.abc import Callable
+
+from sim.report.recording import Recording
+from sim.report.sections import (
+    assumptions,
+    channels,
+    events,
+    faults,
+    formation,
+    fuel,
+    link_graph,
+    motion,
+    separation,
+    traffic,
+    verdict,
+)
+from sim.report.shell import Section
+
+SECTIONS: tuple[Callable[[Recording], Section | None], ...] = (
+    verdict.section,
+    assumptions.section,
+    motion.section,
+    formation.section,
+    separation.section,
+    faults.section,
+    fuel.section,
+    traffic.section,
+    link_graph.section,
+    channels.metrics,
+    channels.telemetry,
+    events.section,
+)
