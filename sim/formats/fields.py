@@ -1,4 +1,4 @@
-"""Numbers and dates in the fields of a file, and errors that say where a field stands."""
+"""Numbers in the fields of a file, and errors that say where a field stands."""
 
 import math
 from collections.abc import Iterator
@@ -6,6 +6,7 @@ from contextlib import contextmanager
 
 from sim.errors import InputError
 
+REFETCH = "The file is truncated or damaged: fetch it again."
 _FORTRAN = str.maketrans("dD−", "ee-")
 
 

@@ -2,21 +2,23 @@
 
 import math
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from sim.errors import InputError
-from sim.formats.fields import located, number
-from sim.formats.text import read_text
+from sim.formats.fields import REFETCH, located, number
+from sim.formats.text import numbered_lines, read_text
 from sim.frames.dates import DAY_NS, calendar_day, day_number
 from sim.frames.ephemeris import GM_M3_S2
 from sim.frames.epoch import Epoch
 
 MAX_DEGREE = 2190
 _YEAR_DAYS = 365.25
+_FEW_ROWS = 12
+_LARGEST_COEFFICIENT = 0.01
 _VARYING = ("gfct", "trnd", "dot", "acos", "asin")
 
 
@@ -31,6 +33,7 @@ class GravityField:
     s: np.ndarray
     tide_system: str = "tide_free"
     body: str | None = None
+    assumptions: tuple[str, ...] = ()
 
     @property
     def degree(self) -> int:
@@ -49,21 +52,22 @@ def read_gfc(path: str | Path, epoch: Epoch) -> GravityField:
         if degree > MAX_DEGREE:
             raise ValueError(f"max_degree {degree:g} is over the limit of {MAX_DEGREE}. Cut the file to fewer degrees.")
         body = _body(head, gm_m3_s2, radius_m)
-    day, time_ns = epoch.day_and_time("TT")
-    terms = _Terms(int(degree), day + time_ns / DAY_NS, has_spans="2." in head.get("format", ""))
-    for line_number, line in enumerate(_lines(text, head_end.end()), text.count("\n", 0, head_end.end()) + 1):
+    rows = _Rows(int(degree), has_spans="2." in head.get("format", ""))
+    head_lines = text.count("\n", 0, head_end.end()) + 1
+    for line_number, line in numbered_lines(text):
         try:
-            terms.add(line.lower().split())
+            if line_number > head_lines:
+                rows.add(line.lower().split())
         except ValueError as error:
             raise InputError(f"{path}, line {line_number}: {error}") from None
+    day, time_ns = epoch.day_and_time("TT")
     with located(str(path)):
-        c, s = terms.complete() * _normalisation(head.get("norm", "fully_normalized").lower(), int(degree))
+        values, held = rows.on(day + time_ns / DAY_NS)
+        c, s = values * _normalisation(head.get("norm", "fully_normalized").lower(), int(degree))
+    name = head.get("modelname", Path(path).stem)
+    remark = f"The field {name} does not cover {calendar_day(day)}; its varying terms keep their nearest values."
     tide_system = head.get("tide_system", "unknown").lower().replace("-", "_")
-    return GravityField(head.get("modelname", Path(path).stem), gm_m3_s2, radius_m, c, s, tide_system, body)
-
-
-def _lines(text: str, start: int) -> Iterator[str]:
-    return (found[0] for found in re.compile(r".*\n?").finditer(text, start))
+    return GravityField(name, gm_m3_s2, radius_m, c, s, tide_system, body, (remark,) if held else ())
 
 
 def _read_head(text: str) -> dict[str, str]:
@@ -110,89 +114,98 @@ def _normalisation(norm: str, degree: int) -> np.ndarray | float:
     return factors
 
 
-class _Terms:
-    """Sums a file's rows into the coefficients of one day (a Modified Julian Date)."""
+class _Term(NamedTuple):
+    """A row that varies in time. Days are Modified Julian Dates; format 1.0 gives only a gfct row's ``start``."""
 
-    def __init__(self, degree: int, day: float, has_spans: bool) -> None:
-        self.degree, self.day, self.has_spans = degree, day, has_spans
+    kind: str
+    c: float
+    s: float
+    start: float
+    end: float
+    period_years: float
+
+
+class _Rows:
+    """Collects a file's rows, and sums them into the coefficients of one day."""
+
+    def __init__(self, degree: int, has_spans: bool) -> None:
+        self.degree, self.has_spans = degree, has_spans
         self.values = np.zeros((2, degree + 1, degree + 1))
         self.given = np.zeros((degree + 1, degree + 1), dtype=bool)
-        self.reference_days: dict[tuple[int, int], float] = {}
-        self.spans: dict[tuple[int, int], tuple[float, float]] = {}
-        self.last_static_row: list[str] = []
-        self.cut_short = False
+        self.varying: dict[tuple[int, int], list[_Term]] = {}
 
     def add(self, row: list[str]) -> None:
-        if not row or (row[0] != "gfc" and row[0] not in _VARYING):
+        if row[0] != "gfc" and row[0] not in _VARYING:
             return
         if len(row) < 5 or not (row[1].isdecimal() and row[2].isdecimal()):
-            raise ValueError(
-                "a row needs a degree, an order, C and S. The file is truncated or damaged: fetch it again."
-            )
-        n, m = int(row[1]), int(row[2])
+            raise ValueError(f"a row needs a degree, an order, C and S. {REFETCH}")
+        n, m, c, s = int(row[1]), int(row[2]), number(row[3]), number(row[4])
         if m > n:
             raise ValueError(f"order {m} is above degree {n}. Correct the row.")
+        if n > 0 and max(abs(c), abs(s)) > _LARGEST_COEFFICIENT:
+            raise ValueError(f"neither the Earth nor the Moon has so large a coefficient. {REFETCH}")
         if n > self.degree:
             return
-        weight = 1.0 if row[0] == "gfc" else self._weight(row, (n, m))
-        if weight is None:
-            return
-        if row[0] in ("gfc", "gfct"):
-            if self.given[n, m]:
-                raise ValueError(f"degree {n}, order {m} is given twice. Remove one row.")
-            self.given[n, m] = True
-        self.values[0, n, m] += weight * number(row[3])
-        self.values[1, n, m] += weight * number(row[4])
-        if n > 0 and max(abs(self.values[0, n, m]), abs(self.values[1, n, m])) > 0.01:
-            raise ValueError("no planet has so large a coefficient. The file is truncated or damaged: fetch it again.")
-
-    def _weight(self, row: list[str], place: tuple[int, int]) -> float | None:
-        """What a varying row is multiplied by, or None if it belongs to another span of time."""
-        periodic = row[0] in ("acos", "asin")
-        dates = row[5 : len(row) - periodic]
-        if self.has_spans:
-            if len(dates) < 2:
-                raise ValueError("the row lacks its two dates. The file is truncated or damaged: fetch it again.")
-            start, end = _day(dates[-2]), _day(dates[-1])
-            first, last = self.spans.get(place, (start, end))
-            self.spans[place] = min(first, start), max(last, end)
-            if not start <= self.day < end:
-                return None
-        elif row[0] == "gfct":
-            start = self.reference_days[place] = _day(row[-1], at_noon=True)
-        elif place in self.reference_days:
-            start = self.reference_days[place]
+        if row[0] != "gfc":
+            self.varying.setdefault((n, m), []).append(self._term(row, c, s))
+        elif self.given[n, m]:
+            raise ValueError(f"degree {n}, order {m} is given twice. Remove one row.")
         else:
-            raise ValueError(f"this {row[0]} row has no gfct row before it to give its date. Add that row.")
-        years = (self.day - start) / _YEAR_DAYS
-        if not periodic:
-            return 1.0 if row[0] == "gfct" else years
-        if number(row[-1]) <= 0:
-            raise ValueError("the period must be above 0. Correct the row.")
-        return (math.cos if row[0] == "acos" else math.sin)(2 * math.pi * years / number(row[-1]))
+            self.values[:, n, m] = c, s
+        self.given[n, m] = self.given[n, m] or row[0] == "gfc"
 
-    def complete(self) -> np.ndarray:
-        """C and S, once no row is missing. Degrees 0 and 1 may be left out, and so may the highest orders."""
-        for (n, m), (start, end) in self.spans.items():
-            if not self.given[n, m]:
-                raise ValueError(
-                    f"degree {n}, order {m} has no value on {calendar_day(int(self.day))}; its rows run from "
-                    f"{calendar_day(int(start))} to {calendar_day(int(end))}. Choose an epoch that the field covers."
+    def _term(self, row: list[str], c: float, s: float) -> _Term:
+        periodic = row[0] in ("acos", "asin")
+        period_years = number(row.pop()) if periodic else math.inf
+        if period_years <= 0 or len(row) < 5 + (2 if self.has_spans else row[0] == "gfct"):
+            raise ValueError(f"the row lacks its dates or its period. {REFETCH}")
+        if self.has_spans:
+            return _Term(row[0], c, s, _day(row[-2]), _day(row[-1]), period_years)
+        return _Term(row[0], c, s, _day(row[-1]) if row[0] == "gfct" else math.nan, math.inf, period_years)
+
+    def on(self, day: float) -> tuple[np.ndarray, bool]:
+        """C and S, and whether any had to be held at the nearest day that its rows cover."""
+        held = False
+        for (n, m), terms in self.varying.items():
+            bases = [term for term in terms if term.kind == "gfct"]
+            if not bases:
+                raise ValueError(f"degree {n}, order {m} varies in time but has no gfct row. Add that row.")
+            if self.has_spans:
+                own_day = min(
+                    (min(max(day, each.start), each.end - 1e-6) for each in bases), key=lambda d: abs(d - day)
                 )
-        if self.degree > 1 and not self.given[-1].any():
-            raise ValueError(self._truncated(f"there is no row of degree {self.degree}"))
+                covering = sorted((each for each in terms if each.start <= own_day < each.end), key=lambda t: t.start)
+                terms = list({(each.kind, each.period_years): each for each in covering}.values())  # the latest wins
+            else:
+                own_day, terms = day, [each._replace(start=bases[0].start) for each in terms]
+            self.values[:, n, m] = sum(_weight(each, own_day) * np.array([each.c, each.s]) for each in terms)
+            self.given[n, m] = True
+            held |= own_day != day
+        self._check_whole()
         if not self.given[0, 0]:
             self.values[0, 0, 0] = 1.0
-        return self.values
+        return self.values, held
 
-    def _truncated(self, cause: str) -> str:
-        return f"the file is truncated: {cause}. Fetch it again, or lower max_degree."
+    def _check_whole(self) -> None:
+        """Sorted by degree or by order, a full field ends at its last sectoral row. A short or zonal one may not."""
+        is_partial = self.given.sum() <= _FEW_ROWS or not self.given[:, 1:].any() or self.degree == MAX_DEGREE
+        if not (self.given[-1].any() if is_partial else self.given[-1, -1]):
+            raise ValueError(
+                f"the file is truncated: its rows stop short of max_degree {self.degree}. "
+                "Fetch it again, or lower max_degree if you cut it on purpose."
+            )
 
 
-def _day(stamp: str, at_noon: bool = False) -> float:
+def _weight(term: _Term, day: float) -> float:
+    years = (day - term.start) / _YEAR_DAYS
+    phase = math.tau * years / term.period_years
+    return {"gfct": 1.0, "acos": math.cos(phase), "asin": math.sin(phase)}.get(term.kind, years)
+
+
+def _day(stamp: str) -> float:
     """``yyyymmdd`` or ``yyyymmdd.hhmm``."""
     found = re.fullmatch(r"(\d{4})(\d\d)(\d\d)(?:\.(\d{0,4}))?", stamp)
     if not found:
         raise ValueError(f'"{stamp}" is not a date. Write yyyymmdd or yyyymmdd.hhmm.')
-    clock = (found[4] or ("1200" if at_noon else "")).ljust(4, "0")
+    clock = (found[4] or "").ljust(4, "0")
     return day_number(int(found[1]), int(found[2]), int(found[3])) + int(clock[:2]) / 24 + int(clock[2:]) / 1440

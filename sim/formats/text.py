@@ -9,6 +9,7 @@ import re
 import stat
 import unicodedata
 import zlib
+from collections.abc import Iterator
 from pathlib import Path
 
 from sim.errors import InputError
@@ -101,3 +102,12 @@ def _decode_legacy(content: bytes) -> str:
     accented = b"\n".join(line for line in content[: 2**20].splitlines() if not line.isascii())
     best = from_bytes(accented).best()
     return content.decode(best.encoding if best else "latin-1", errors="replace")
+
+
+def numbered_lines(text: str) -> Iterator[tuple[int, str]]:
+    """The lines that hold something, stripped and numbered from 1, without a second copy of the file in memory."""
+    line_number, position = 1, 0
+    for found in re.finditer(r"\S.*", text):
+        line_number += text.count("\n", position, found.start())
+        position = found.end()
+        yield line_number, found[0].rstrip()

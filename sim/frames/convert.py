@@ -33,6 +33,7 @@ _INERTIAL: dict[str, Callable[[Epoch], np.ndarray]] = {
     "teme": _teme,
 }
 FIXED_TO = {"itrf": "earth", "moon_pa": "moon"}
+OF_DATE = ("mod", "tod", "teme")
 FRAMES = (*_INERTIAL, *FIXED_TO)
 _OTHER_NAMES = {
     "icrf": r"[ig]crf[123]?|[ig]crs",
@@ -52,13 +53,13 @@ def frame_name(text: str) -> str:
 
 
 def to_icrf(frame: str, epoch: Epoch, position: ArrayLike, velocity: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
-    """Turn a position and a velocity, (3,) or (n, 3), that hold at ``epoch``. Raises ValueError as `frame_name` does."""
+    """Turn a position and a velocity, (3,) or (n, 3), that hold at ``epoch``. An unknown frame is a ValueError."""
     matrix, rate = _rotation(frame_name(frame), epoch)
     position = np.asarray(position, dtype=float)
     return position @ matrix, np.asarray(velocity, dtype=float) @ matrix + position @ rate
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=64)
 def _rotation(frame: str, epoch: Epoch) -> tuple[np.ndarray, np.ndarray]:
     if frame in _INERTIAL:
         return _INERTIAL[frame](epoch), np.zeros((3, 3))

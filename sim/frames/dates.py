@@ -3,6 +3,7 @@
 import re
 from datetime import date, timedelta
 from fractions import Fraction
+from functools import lru_cache
 from typing import NamedTuple
 
 from fsw.units import SECOND_NS
@@ -102,6 +103,7 @@ def _clock(found: re.Match[str], scale: str | None) -> Reading:
     return Reading(_day(found["date"]) + days, minute, second_ns, scale)
 
 
+@lru_cache(maxsize=64)
 def _day(words: str) -> int:
     if re.fullmatch(r"\d{7,8}", words):
         parts = [words[:4], words[4:]] if len(words) == 7 else [words[:4], words[4:6], words[6:]]

@@ -30,7 +30,7 @@ class Epoch:
 
     @classmethod
     def from_reading(cls, reading: Reading, scale: str = "UTC") -> Self:
-        scale = _known(reading.scale or scale)
+        scale = scale_name(reading.scale or scale)
         day = reading.day
         leap_s = tai_minus_utc_s(day + 1) - tai_minus_utc_s(day) if (scale, reading.minute) == ("UTC", 1439) else 0
         if reading.second_ns >= MINUTE_NS + leap_s * SECOND_NS:
@@ -61,8 +61,8 @@ class Epoch:
     def day_and_time(self, scale: str = "UTC") -> tuple[int, int]:
         """The Modified Julian Date, and nanoseconds since its midnight: over 86,400 s in a leap second."""
         count_ns = self.tai_ns + _J2000_MJD_NS
-        if _known(scale) != "UTC":
-            return divmod(count_ns + self._ahead_of_tai_ns(_known(scale)), DAY_NS)
+        if scale_name(scale) != "UTC":
+            return divmod(count_ns + self._ahead_of_tai_ns(scale_name(scale)), DAY_NS)
         day = count_ns // DAY_NS
         if count_ns % DAY_NS < tai_minus_utc_s(day) * SECOND_NS:
             day -= 1
@@ -78,11 +78,11 @@ class Epoch:
 
     def iso(self, scale: str = "UTC") -> str:
         """``2024-03-01T00:00:00Z`` or ``2024-03-01T00:00:18 GPS``, which `parse` reads back exactly."""
-        return self.calendar(scale) + ("Z" if _known(scale) == "UTC" else f" {_known(scale)}")
+        return self.calendar(scale) + ("Z" if scale_name(scale) == "UTC" else f" {scale_name(scale)}")
 
     def julian(self, scale: str, seconds: ArrayLike = 0.0) -> tuple[np.ndarray, np.ndarray]:
         """Two-part Julian dates, shaped like ``seconds``. In UTC a day with a leap second is stretched, as in ERFA."""
-        scale = _known(scale)
+        scale = scale_name(scale)
         day, time_ns = self.day_and_time({"UTC": "TAI", "TDB": "TT"}.get(scale, scale))
         whole_days, rest_s = np.divmod(np.asarray(seconds, dtype=float), DAY_S)
         midnight, fraction = erfa.DJM0 + day + whole_days, (time_ns / SECOND_NS + rest_s) / DAY_S
@@ -100,7 +100,8 @@ class Epoch:
         return _AHEAD_OF_TAI_NS[scale]
 
 
-def _known(scale: str) -> str:
+def scale_name(scale: str) -> str:
+    """Our name for a time scale. Raises ValueError for one that is not modelled."""
     if scale.upper() not in SCALES:
         raise ValueError(f'the time scale "{scale}" is not modelled. Use one of {", ".join(SCALES)}.')
     return scale.upper()

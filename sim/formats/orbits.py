@@ -1,0 +1,81 @@
+"""Any orbit file, recognised by what it holds and never by its name."""
+
+import re
+from collections.abc import Iterator
+from itertools import groupby
+from pathlib import Path
+
+from sim.errors import InputError
+from sim.formats import ccsds, element_sets, odm, omm, sp3, tle
+from sim.formats.fields import REFETCH
+from sim.formats.text import read_text
+from sim.formats.track import Track
+
+__all__ = ["Track", "read_orbits"]
+
+_KNOWN = "Give an SP3, OEM, OPM, OMM or TLE file."
+_KVN_START = re.compile(r"^[^\S\n]*CCSDS_\w{3}_VERS\s*=", re.IGNORECASE | re.MULTILINE)
+_JSON_START = re.compile(r"\s*(?:\[\s*)?\{")
+_TELLING_CHARACTERS = 2**20
+
+
+def read_orbits(path: str | Path) -> list[Track]:
+    """Every object in an SP3, OEM, OPM, OMM or TLE file, in the file's order. Raises InputError."""
+    tracks = _tracks(path, read_text(path))
+    if not tracks:
+        raise InputError(f"{path}: the file holds no orbit. {_KNOWN}")
+    return tracks
+
+
+def _tracks(path: str | Path, text: str) -> list[Track]:
+    start = text[:_TELLING_CHARACTERS]
+    if ccsds.is_xml(start) or _KVN_START.search(start):
+        return _ccsds_tracks(path, text)
+    if sp3.FIRST_LINE.search(start):
+        return sp3.read_sp3(path, text)
+    if _JSON_START.match(start):
+        return element_sets.tracks_of(path, map(omm.element_set, omm.json_messages(path, text)))
+    if omm.CSV_HEADER.search(start):
+        return element_sets.tracks_of(path, map(omm.element_set, omm.csv_messages(path, text)))
+    if tle.DATA_LINE.search(start):
+        return element_sets.tracks_of(path, tle.read_sets(path, text))
+    if "end_of_head" in start:
+        raise InputError(f"{path}: this is a gravity field, not an orbit. {_KNOWN}")
+    raise InputError(f"{path}: {'this is no orbit format that Volery reads' if start.strip() else 'empty'}. {_KNOWN}")
+
+
+def _ccsds_tracks(path: str | Path, text: str) -> list[Track]:
+    segments, sets = [], []
+    for kind, fields in _messages(ccsds.parse_fields(path, text)):
+        if kind == "OEM":
+            segments.extend(odm.oem_segments(path, fields, text))
+        elif kind == "OPM":
+            segments.append(odm.opm_segment(_keyed(path, fields)))
+        elif kind == "OMM":
+            message = _keyed(path, fields)
+            is_placeholder = ccsds.is_xml(text) and not any(key in message for key in ("OBJECT_NAME", "EPOCH"))
+            sets.extend([] if is_placeholder else [omm.element_set(message)])
+        elif kind:
+            raise InputError(f"{path}: this is a CCSDS {kind}, which cannot start an orbit. {_KNOWN}")
+    return odm.tracks_of(path, segments) + element_sets.tracks_of(path, sets)
+
+
+def _messages(fields: Iterator[ccsds.Field]) -> Iterator[tuple[str, Iterator[ccsds.Field]]]:
+    """Each message's kind and its fields, as they stream by. What comes before the first has the kind ""."""
+    current = (0, "")
+
+    def message_of(field: ccsds.Field) -> tuple[int, str]:
+        nonlocal current
+        if kind := ccsds.message_kind(field):
+            current = (current[0] + 1, kind)
+        return current
+
+    return ((kind, own) for (_, kind), own in groupby(fields, message_of))
+
+
+def _keyed(path: str | Path, fields: Iterator[ccsds.Field]) -> ccsds.Block:
+    message = ccsds.Block(path, fields)
+    if "" in message:
+        stray = next(field for field in message.fields if not field.key)
+        raise InputError(f'{path}, line {stray.line}: "{stray.value[:40]}" is not KEYWORD = value. {REFETCH}')
+    return message
