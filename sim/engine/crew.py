@@ -40,7 +40,9 @@ class RemoteCrew(Crew, Protocol):
 
     indices: frozenset[int]
     """The nodes that it flies."""
-    retry_ns: int
+
+    def retry_ns(self, index: int) -> int:
+        """How much later to try a step that got no answer."""
 
     def pace(self, now_ns: int) -> None:
         """Called before each instant. Real time waits here."""

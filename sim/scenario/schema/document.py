@@ -74,7 +74,7 @@ class Document(Table):
     name: Name | None = None
     """The default is the file's name."""
     epoch: str | None = None
-    """UTC, unless it ends in GPS, TAI, TT or TDB. The default is the start of the first orbit file."""
+    """UTC, unless it ends in GPS, TAI, TT or TDB. The default is the first orbit file's start, or 2024-01-01."""
     duration: Period
     """Of the run."""
     seed: Annotated[int, Field(strict=True, ge=0, lt=2**63)] = 0

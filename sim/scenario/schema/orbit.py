@@ -84,19 +84,27 @@ class StationTable(Table):
     """The relative inclination vector times the semi-major axis."""
 
 
-_SIZE_KEYS = {"line": "spacing", "grid": "spacing", "ring": "radius", "cloud": "radius", "list": "points"}
+_SIZE_KEYS = {
+    "line": "spacing",
+    "grid": "spacing",
+    "ring": "radius",
+    "ellipse": "radius",
+    "cloud": "radius",
+    "list": "points",
+}
 
 
 class ShapeTable(Table):
-    shape: Annotated[Literal["point", "line", "grid", "ring", "cloud", "list"], AnyCase] = "point"
-    """`line` lies along the track. `ring` is a circle that turns once an orbit, and needs no fuel. `grid` is flat and
-    horizontal. `cloud` fills a ball evenly."""
+    shape: Annotated[Literal["point", "line", "grid", "ring", "ellipse", "cloud", "list"], AnyCase] = "point"
+    """`line` lies along the track. `ring` is a circle that turns once an orbit, and needs no fuel. `ellipse` needs
+    none either, is twice as long, and stays safe when a member drifts along the track. `grid` is flat and horizontal.
+    `cloud` fills a ball evenly."""
     spacing: Size | None = None
     """Between neighbours in a `line` or `grid`."""
     radius: Size | None = None
-    """Of a `ring` or `cloud`."""
+    """Of a `ring`, `ellipse` or `cloud`."""
     phase: Angle = 0.0
-    """Turns a `ring`."""
+    """Turns a `ring` or `ellipse`."""
     offset: Position = (0.0, 0.0, 0.0)
     """Moves the whole shape: radial, along-track and normal."""
     reverse: Flag = False

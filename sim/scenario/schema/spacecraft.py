@@ -157,7 +157,7 @@ class SpacecraftTable(Table):
     plates: tuple[PlateTable, ...] = ()
     """Flat faces of a nadir-pointing body, in place of the sphere."""
     orbit: OrbitTable | None = None
-    """The default is the leader's."""
+    """The default is the leader's; without a `place`, each then starts on its station."""
     place: ShapeTable | None = None
     """Where the group starts, about `orbit`."""
     station: ShapeTable | None = None

@@ -1,0 +1,90 @@
+"""Faults of the sensors and the clock."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any, Literal
+
+from fsw.units import Unit, Vector, to_ns
+from sim.faults.fault import Condition, Fault, Victim
+from sim.scenario.fields import KeyProblem
+
+Sensor = Literal["gnss", "uploads", "ranging", "accelerometer", "fuel_gauge", "leader"]
+
+_NONE = (0.0, 0.0, 0.0)
+_DEFAULT_POSITION_BIAS_M = (100.0, 0.0, 0.0)
+_BIAS_KEYS = {
+    "gnss": ("position", "velocity"),
+    "uploads": ("position", "velocity"),
+    "leader": ("position", "velocity"),
+    "ranging": ("range",),
+    "accelerometer": ("acceleration",),
+    "fuel_gauge": ("fuel",),
+}
+
+
+@dataclass(frozen=True)
+class _SensorFault(Fault):
+    sensor: Sensor = "gnss"
+
+    def check(self, targets: Sequence[Any], fleet: Any) -> None:
+        for craft in targets:
+            table = craft.table
+            always = self.sensor in ("fuel_gauge", "leader") or (self.sensor == "gnss" and not table.uploads)
+            if not (always or getattr(table, self.sensor)):
+                raise KeyProblem("sensor", f'"{craft.name}" has no {self.sensor}. Name a sensor that it has')
+
+
+@dataclass(frozen=True)
+class SensorDead(_SensorFault):
+    """The `sensor` reads nothing."""
+
+    def impair(self, condition: Condition, victim: Victim) -> None:
+        condition.dead_sensors.add(self.sensor)
+
+
+@dataclass(frozen=True)
+class SensorFrozen(_SensorFault):
+    """The `sensor` repeats its last reading, time stamp and all."""
+
+    def impair(self, condition: Condition, victim: Victim) -> None:
+        condition.frozen_sensors.add(self.sensor)
+
+
+@dataclass(frozen=True)
+class SensorBias(_SensorFault):
+    """The `sensor` reads too much: by `position` (100 m along x if no bias is given) and `velocity` in ICRF axes, or
+    by `range`, `acceleration` or `fuel`."""
+
+    position: Annotated[Vector, Unit("m")] = _NONE
+    velocity: Annotated[Vector, Unit("m/s")] = _NONE
+    range: Annotated[float, Unit("m")] = 0.0
+    acceleration: Annotated[Vector, Unit("m/s^2")] = _NONE
+    fuel: Annotated[float, Unit("kg")] = 0.0
+
+    def _given(self) -> list[str]:
+        return [key for key, value in vars(self).items() if key != "sensor" and value not in (0.0, _NONE)]
+
+    def impair(self, condition: Condition, victim: Victim) -> None:
+        values = [getattr(self, key) for key in _BIAS_KEYS[self.sensor]]
+        if not self._given():
+            values[0] = _DEFAULT_POSITION_BIAS_M
+        condition.sensor_biases.append((self.sensor, values))
+
+    def check(self, targets: Sequence[Any], fleet: Any) -> None:
+        super().check(targets, fleet)
+        keys = _BIAS_KEYS[self.sensor]
+        for key in self._given():
+            if key not in keys:
+                raise KeyProblem(key, f"{self.sensor} does not read that. Give {' or '.join(keys)}, or set sensor")
+        if not self._given() and "position" not in keys:
+            raise KeyProblem(keys[0], "it is missing. Say how large the bias is")
+
+
+@dataclass(frozen=True)
+class ClockJump(Fault):
+    """The clock reads `by` more, or less if negative. A wake that is already set still comes on time."""
+
+    by: Annotated[float, Unit("s", at_least=-1e9, at_most=1e9)] = 10.0
+
+    def impair(self, condition: Condition, victim: Victim) -> None:
+        condition.clock_jump_ns += to_ns(self.by)

@@ -1,0 +1,140 @@
+"""Loading a scenario: read, override, validate, and look up everything that it names."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from sim.frames.epoch import Epoch
+from sim.scenario.code import UserCode
+from sim.scenario.configs import build_configs, check_programs
+from sim.scenario.fields import KeyProblem
+from sim.scenario.fleet import Fleet
+from sim.scenario.forces import onboard_body, resolve_forces
+from sim.scenario.orbits import OrbitFiles, initial_states
+from sim.scenario.problems import Problem, at, reading
+from sim.scenario.resolved import Scenario, State
+from sim.scenario.schema.document import Document
+from sim.scenario.shipped import locate
+from sim.scenario.timeline import plan_fault, resolve_orders
+from sim.scenario.toml import override, read_toml
+from sim.scenario.topology import resolve_reach
+
+DEFAULT_EPOCH = "2024-01-01T00:00:00Z"
+MOST_STATE_ROWS = 2_000_000_000
+MOST_FULLY_LINKED = 2000
+
+
+def load(scenario: str | Path, overrides: Mapping[str, Any] | None = None, seed: int | None = None) -> Scenario:
+    """Load a scenario file, or a shipped scenario by name. It imports any Python module that the scenario names.
+
+    `overrides` maps dotted keys to values, as ``--set`` does. Bad input raises `sim.InputError`.
+    """
+    path = locate(scenario)
+    given = read_toml(path)
+    override(given, {**(overrides or {}), **({} if seed is None else {"seed": seed})})
+    return resolve(given, path)
+
+
+def resolve(given: dict[str, Any], path: Path) -> Scenario:
+    """The scenario that `given` describes, as if it had been read from `path`."""
+    with reading(str(path), given):
+        return _resolve(Document.model_validate(given), path)
+
+
+def _resolve(document: Document, path: Path) -> Scenario:
+    folder = path.resolve().parent
+    files, code = OrbitFiles(folder), UserCode(folder)
+    epoch = _epoch(document, files)
+    with at("world"):
+        forces = resolve_forces(document.world, epoch, folder)
+    fleet = Fleet(epoch, onboard_body(forces, epoch), document.seed, files, code)
+    leader = _leader(document, fleet)
+    _gather(document, fleet, leader)
+    with at("links"):
+        reach = resolve_reach(document.links, fleet)
+        if document.links.ground.spacecraft is not None:
+            with at("ground", "spacecraft"):
+                fleet.indices(document.links.ground.spacecraft)
+    configs = build_configs(document, fleet, reach)
+    check_programs(document, fleet, configs)
+    faults = []
+    for number, table in enumerate(document.fault):
+        with at("fault", number):
+            faults.append(plan_fault(table, fleet))
+    with at("require"):
+        checks = _checks(document, fleet)
+    return Scenario(
+        name=document.name or path.stem[:64],
+        document=document,
+        folder=folder,
+        epoch=epoch,
+        forces=forces,
+        body=fleet.body,
+        leader=leader,
+        spacecraft=tuple(fleet.spacecraft),
+        nodes=tuple(fleet.nodes),
+        groups=fleet.groups,
+        reach=reach,
+        configs=configs,
+        programs=fleet.programs,
+        checks=checks,
+        orders=resolve_orders(document, fleet),
+        faults=tuple(faults),
+        modules=code.modules,
+    )
+
+
+def _epoch(document: Document, files: OrbitFiles) -> Epoch:
+    if document.epoch is not None:
+        with at("epoch"):
+            return Epoch.parse(document.epoch)
+    if document.leader and document.leader.orbit.file:
+        with at("leader", "orbit"):
+            return max(track.start for track in files.tracks(document.leader.orbit))
+    for number, table in enumerate(document.spacecraft):
+        if table.orbit and table.orbit.file:
+            with at("spacecraft", number, "orbit"):
+                return max(track.start for track in files.tracks(table.orbit))
+    return Epoch.parse(DEFAULT_EPOCH)
+
+
+def _leader(document: Document, fleet: Fleet) -> State | None:
+    if document.leader is None:
+        return None
+    with at("leader", "orbit"):
+        states = initial_states(document.leader.orbit, fleet.epoch, fleet.body, fleet.files)
+        if len(states) > 1:
+            raise KeyProblem("object", "there is one leader. Name one object")
+    return states[0]
+
+
+def _gather(document: Document, fleet: Fleet, leader: State | None) -> None:
+    if not document.spacecraft:
+        raise KeyProblem("spacecraft", "there is none. Add a [[spacecraft]] table")
+    for number, table in enumerate(document.spacecraft):
+        with at("spacecraft", number):
+            fleet.add_spacecraft(table, leader)
+    for number, station in enumerate(document.ground_station):
+        with at("ground_station", number):
+            fleet.add_ground_station(station)
+    rows = len(fleet.spacecraft) * (document.duration // document.record.every + 2)
+    if rows > MOST_STATE_ROWS:
+        raise Problem(
+            ("record", "every"), f"that makes {rows:,} rows; the limit is {MOST_STATE_ROWS:,}. Record less often"
+        )
+    if document.links.topology == "full" and len(fleet.spacecraft) > MOST_FULLY_LINKED:
+        raise Problem(("links", "topology"), f'the limit is {MOST_FULLY_LINKED} spacecraft. Use "range"')
+
+
+def _checks(document: Document, fleet: Fleet) -> dict[str, Any]:
+    require = document.require
+    for key in ("formation_error", "recovery"):
+        if getattr(require, key) and not any(craft.station for craft in fleet.spacecraft):
+            raise KeyProblem(key, "no spacecraft has a station to be judged by. Add a [leader] and a station")
+    checks = {}
+    for number, reference in enumerate(require.checks):
+        with at("checks", number):
+            checks[reference] = fleet.code.find(reference)
+            if not callable(checks[reference]):
+                raise ValueError("that is not a function. Name one that takes the swarm's state")
+    return checks

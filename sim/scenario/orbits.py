@@ -1,0 +1,134 @@
+"""From an ``orbit`` table to states at the epoch."""
+
+import math
+from collections import Counter
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from fsw.astro.elements import Classical, to_state
+from fsw.astro.mean import to_osculating
+from fsw.config import Body
+from fsw.units import LIGHT_SPEED_M_S
+from sim.frames.bodies import EARTH_FLATTENING, RADIUS_M
+from sim.frames.convert import to_icrf
+from sim.frames.ephemeris import state_icrf
+from sim.frames.epoch import Epoch
+from sim.scenario.fields import KeyProblem, suggest
+from sim.scenario.problems import at
+from sim.scenario.resolved import State
+from sim.scenario.schema.orbit import OrbitTable
+
+if TYPE_CHECKING:
+    from sim.formats.orbits import Track
+
+FARTHEST_M = 1e14
+
+
+class OrbitFiles:
+    """The orbit files of one scenario, each read once."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._tracks: dict[str, list[Track]] = {}
+
+    def tracks(self, orbit: OrbitTable) -> "list[Track]":
+        from sim.formats.orbits import read_orbits
+
+        file = str(orbit.file)
+        if file not in self._tracks:
+            with at("file"):
+                self._tracks[file] = read_orbits(self.folder / file)
+        tracks = self._tracks[file]
+        if orbit.object == ("*",) or (not orbit.object and len(tracks) == 1):
+            return tracks
+        if not orbit.object:
+            choice = f'object = "{tracks[0].name}", or take all with object = "*"'
+            raise KeyProblem("object", f"{file} holds {len(tracks)} objects. Pick one, like {choice}")
+        return [_pick(tracks, wanted, file) for wanted in orbit.object]
+
+
+def _pick(tracks: "list[Track]", wanted: str, file: str) -> "Track":
+    key = wanted.strip().casefold()
+    found = [track for track in tracks if key in {name.casefold() for name in (track.name, *track.aliases)}]
+    if not found:
+        raise KeyProblem("object", f"{file} has no {wanted}. {suggest(wanted, (track.name for track in tracks))}")
+    if len(found) > 1:
+        raise KeyProblem("object", f"{file} has {len(found)} objects called {wanted}. Pick one by its catalogue number")
+    return found[0]
+
+
+def object_names(tracks: "list[Track]") -> list[str]:
+    """Catalogues repeat names, for debris above all, so repeats are numbered."""
+    total, seen, names = Counter(track.name for track in tracks), Counter[str](), []
+    for track in tracks:
+        seen[track.name] += 1
+        names.append(track.name if total[track.name] == 1 else f"{track.name}-{seen[track.name]}")
+    return names
+
+
+def initial_states(orbit: OrbitTable, epoch: Epoch, body: Body, files: OrbitFiles) -> list[State]:
+    """One state, or one for each object taken from a file."""
+    if orbit.file is not None:
+        tracks = files.tracks(orbit)
+        with at("file"):
+            return [_from_track(track, epoch, body) for track in tracks]
+    return [_from_vectors(orbit, epoch, body) if orbit.a is None else _from_elements(orbit, orbit.a, body)]
+
+
+def _from_track(track: "Track", epoch: Epoch, body: Body) -> State:
+    if body.name == "sun-earth":
+        raise ValueError("the sun-earth world has idealised axes that no file uses. Give position and velocity")
+    state = np.concatenate(track.state_icrf(epoch))
+    if track.centre != body.name:
+        state += np.concatenate(state_icrf(track.centre, body.name, epoch, np.zeros(1)), axis=1)[0]
+    check_outside(tuple(state.tolist()), body, epoch)
+    return tuple(state.tolist())
+
+
+def _from_vectors(orbit: OrbitTable, epoch: Epoch, body: Body) -> State:
+    position, velocity = np.array(orbit.position), np.array(orbit.velocity)
+    if orbit.frame not in (None, "icrf"):
+        if body.name != "earth" and (orbit.frame != "eme2000" or body.name != "moon"):
+            raise KeyProblem("frame", f'that frame belongs to the Earth. In the {body.name} world use "icrf"')
+        position, velocity = to_icrf(str(orbit.frame), epoch, position, velocity)
+    state = (*position.tolist(), *velocity.tolist())
+    if math.hypot(*state[3:]) > LIGHT_SPEED_M_S / 100:
+        raise KeyProblem("velocity", "that is over a hundredth of the speed of light. Bare numbers are in m/s")
+    with at("position"):
+        check_outside(state, body, epoch, ' Bare numbers are metres; write kilometres like "6828 km"')
+    return state
+
+
+def _from_elements(orbit: OrbitTable, a_m: float, body: Body) -> State:
+    surface_m, e = RADIUS_M.get(body.name, RADIUS_M["sun"]), orbit.e or 0.0
+    inside = f"inside the {'Sun' if body.name == 'sun-earth' else body.name.title()}"
+    if a_m <= surface_m:
+        meant = (
+            f"{a_m:g} km"
+            if a_m * 1000 > surface_m
+            else f"{(surface_m + a_m * (1000 if a_m < 1e4 else 1)) / 1000:.0f} km"
+        )
+        raise KeyProblem("a", f'that is {a_m:.10g} m, {inside}. Did you mean "{meant}"?')
+    if a_m * (1 - e) <= surface_m:
+        raise KeyProblem("e", f"periapsis is at {a_m * (1 - e) / 1000:.0f} km, {inside}. Lower e, or raise a")
+    if a_m > FARTHEST_M:
+        raise KeyProblem("a", f"that is beyond the limit of {FARTHEST_M:g} m. Check the unit")
+    elements = Classical(a_m, e, orbit.i or 0.0, orbit.raan or 0.0, orbit.argp or 0.0, orbit.mean_anomaly or 0.0)
+    position, velocity = to_state(to_osculating(elements, body) if orbit.mean else elements, body.gm_m3_s2)
+    return tuple(float(value) for value in (*position, *velocity))
+
+
+def check_outside(state: State, body: Body, epoch: Epoch, advice: str = " Move it outside") -> None:
+    x, y, z = state[:3]
+    if not math.hypot(x, y, z) < FARTHEST_M:
+        raise ValueError(f"that is beyond the limit of {FARTHEST_M:g} m. Check the unit")
+    centres = {body.name: [0.0, 0.0, 0.0]}
+    if body.name == "sun-earth":
+        centres = {name: state_icrf(name, body.name, epoch, np.zeros(1))[0][0].tolist() for name in ("sun", "earth")}
+    for name, (cx, cy, cz) in centres.items():
+        squash = 1 - EARTH_FLATTENING if body.name == "earth" else 1.0
+        if math.hypot(x - cx, y - cy, (z - cz) / squash) <= RADIUS_M[name]:
+            distance_m = math.hypot(x - cx, y - cy, z - cz)
+            raise ValueError(f"that is {distance_m:.7g} m from the centre, inside the {name.title()}.{advice}")

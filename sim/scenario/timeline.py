@@ -1,0 +1,116 @@
+"""From ``[[burn]]``, ``[[command]]`` and ``[[fault]]`` tables to orders and faults for numbered nodes."""
+
+import dataclasses
+from itertools import pairwise
+from typing import Any
+
+from fsw.agent import Command
+from fsw.dictionary import COMMANDS
+from fsw.guidance.station import Station
+from fsw.settings import from_plain
+from fsw.units import SECOND_NS, to_ns
+from sim.faults.catalogue import KINDS
+from sim.faults.fault import Fault
+from sim.scenario import shapes
+from sim.scenario.declared import check_declared
+from sim.scenario.fields import KeyProblem, suggest
+from sim.scenario.fleet import Fleet
+from sim.scenario.problems import Problem, at
+from sim.scenario.resolved import Order, PlannedFault, Spacecraft
+from sim.scenario.schema.document import Document
+from sim.scenario.schema.orbit import ShapeTable
+from sim.scenario.schema.timeline import BurnTable, CommandTable, FaultTable
+
+# Burns and commands are numbered apart, so that a branch which adds one renumbers no other.
+FIRST_COMMAND_ID = 1_000_001
+
+
+def resolve_orders(document: Document, fleet: Fleet) -> tuple[Order, ...]:
+    orders: list[Order] = []
+    spans = []
+    for number, burn in enumerate(document.burn):
+        with at("burn", number):
+            burns = _burn_orders(burn, number + 1, fleet)
+        orders += burns
+        spans += [(order.node, burn.at, burn.at + burn.duration, number) for order in burns]
+    for (node, _, end_ns, earlier), (other, start_ns, _, later) in pairwise(sorted(spans)):
+        if node == other and start_ns < end_ns:
+            message = f"burn {earlier + 1} runs until {end_ns / SECOND_NS:g} s, and there is one thruster. Start later"
+            raise Problem(("burn", later, "at"), message)
+    for number, table in enumerate(document.command):
+        with at("command", number):
+            orders += command_orders(table, FIRST_COMMAND_ID + number, fleet)
+    return tuple(orders)
+
+
+def _burn_orders(burn: BurnTable, number: int, fleet: Fleet) -> list[Order]:
+    with at("spacecraft"):
+        targets = fleet.indices(burn.spacecraft)
+    arguments = {"direction": burn.direction, "duration": burn.duration / SECOND_NS, "frame": burn.frame}
+    for index in targets:
+        _check_burn(fleet.spacecraft[index], arguments)
+    return [Order(burn.at, index, Command("burn", arguments, number), {}) for index in targets]
+
+
+def _check_burn(craft: Spacecraft, arguments: dict[str, Any]) -> None:
+    thruster = craft.table.thruster
+    if thruster is None:
+        raise ValueError(f'"{craft.name}" has no thruster. Add thruster = {{ thrust = "0.5 N", isp = "285 s" }} to it')
+    if not any(arguments["direction"]):
+        raise KeyProblem("direction", "it points nowhere. Write it like [0, 1, 0]")
+    if to_ns(arguments["duration"]) < thruster.min_on_time:
+        shortest_s = thruster.min_on_time / SECOND_NS
+        raise KeyProblem("duration", f"that is under the thruster's min_on_time. Use at least {shortest_s:g} s")
+
+
+def command_orders(table: CommandTable, number: int, fleet: Fleet) -> list[Order]:
+    if table.name not in COMMANDS:
+        raise KeyProblem("name", f"there is no such command. {suggest(table.name, COMMANDS)}")
+    with at("spacecraft"):
+        targets = fleet.indices(table.spacecraft)
+    with at("arguments"):
+        arguments, stations = _arguments(table, targets, fleet)
+    if table.via is None:
+        return [Order(table.at, index, Command(table.name, arguments, number), stations) for index in targets]
+    ground = {node.name: k for k, node in enumerate(fleet.nodes) if k >= len(fleet.spacecraft)}
+    if table.via not in ground:
+        raise KeyProblem("via", f"there is no such ground station. {suggest(table.via, ground)}")
+    uplinks = [{"spacecraft": fleet.nodes[k].name, "name": table.name, "arguments": arguments} for k in targets]
+    return [Order(table.at, ground[table.via], Command("uplink", uplink, number), stations) for uplink in uplinks]
+
+
+def _arguments(
+    table: CommandTable, targets: tuple[int, ...], fleet: Fleet
+) -> tuple[dict[str, Any], dict[str, Station]]:
+    if table.name == "formation":
+        places = shapes.stations(ShapeTable.model_validate(table.arguments), len(targets))
+        stations = {fleet.nodes[index].name: place for index, place in zip(targets, places, strict=True)}
+        return {"stations": {name: dataclasses.asdict(place) for name, place in stations.items()}}, stations
+    arguments = check_declared(COMMANDS[table.name].arguments, table.arguments)
+    if "member" in arguments:
+        with at("member"):
+            fleet.indices([arguments["member"]])
+    if table.name == "burn":
+        for index in targets:
+            _check_burn(fleet.spacecraft[index], arguments)
+    return arguments, {}
+
+
+def plan_fault(table: FaultTable, fleet: Fleet) -> PlannedFault:
+    with at("kind"):
+        if ":" not in table.kind and table.kind.lower() not in KINDS:
+            raise ValueError(
+                f'there is no such fault; your own is written "module:Class". {suggest(table.kind, KINDS)}'
+            )
+        kind = KINDS.get(table.kind.lower()) or fleet.code.find(table.kind)
+        if not (isinstance(kind, type) and issubclass(kind, Fault)):
+            raise ValueError("that is not a fault. Make it a dataclass derived from sim.Fault")
+    given = table.model_extra or {}
+    allowed = [*FaultTable.model_fields, *(field.name for field in dataclasses.fields(kind))]
+    for key in given.keys() - set(allowed):
+        raise KeyProblem(key, f"a {table.kind} fault has no such key. {suggest(key, allowed)}")
+    fault: Fault = from_plain(kind, check_declared(kind, given))
+    with at("target"):
+        targets = fleet.indices(table.target, ground=kind.strikes_ground and not table.when)
+    fault.check([fleet.nodes[index] for index in targets], fleet)
+    return PlannedFault(table, fault, targets)

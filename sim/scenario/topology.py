@@ -1,0 +1,38 @@
+"""Who may send to whom."""
+
+from itertools import pairwise
+
+from sim.scenario.fleet import Fleet
+from sim.scenario.problems import at
+from sim.scenario.schema.network import LinksTable
+
+
+def resolve_reach(links: LinksTable, fleet: Fleet) -> tuple[tuple[int, ...], ...] | None:
+    if links.topology in ("full", "range"):
+        return None
+    reach: list[set[int]] = [set() for _ in fleet.spacecraft]
+    for sender, receiver in _edges(links, fleet):
+        if sender != receiver:
+            reach[sender].add(receiver)
+            if not links.one_way:
+                reach[receiver].add(sender)
+    return tuple(tuple(sorted(receivers)) for receivers in reach)
+
+
+def _edges(links: LinksTable, fleet: Fleet) -> list[tuple[int, int]]:
+    count = len(fleet.spacecraft)
+    match links.topology:
+        case "chain":
+            return list(pairwise(range(count)))
+        case "ring":
+            return [(k, (k + 1) % count) for k in range(count)]
+        case "star":
+            return [(0, k) for k in range(1, count)]
+    edges: list[tuple[int, int]] = []
+    for number, (first, second) in enumerate(links.edges or ()):
+        with at("edges", number):
+            senders, receivers = fleet.indices([first]), fleet.indices([second])
+            if len(senders) == 1 and senders == receivers:
+                raise ValueError("a link joins two different spacecraft. Change one name")
+        edges += [(sender, receiver) for sender in senders for receiver in receivers]
+    return edges
