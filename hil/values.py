@@ -1,0 +1,173 @@
+"""The contract's dataclasses as msgpack values, derived from their declarations so that the two cannot drift apart.
+
+What crosses on every step is an array of fields in declared order; all else is a map by field name. A reader skips
+fields that it does not know and gives defaults to those that are missing, so either end may be the newer one.
+"""
+
+import dataclasses
+import functools
+import operator
+import types
+import typing
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+from fsw.agent import Inputs, Outputs
+from hil.errors import Malformed
+
+Reader = Callable[[Any], Any]
+
+MAX_DEPTH = 32
+
+
+def flatten(value: Any) -> Any:
+    """msgpack's hook for what it cannot pack itself."""
+    return _flattener(type(value))(value)
+
+
+@functools.cache
+def _flattener(kind: type) -> Callable[[Any], Any]:
+    if dataclasses.is_dataclass(kind):
+        names = [field.name for field in dataclasses.fields(kind)]
+        if not _is_positional(kind):
+            return lambda value: {name: getattr(value, name) for name in names}
+        if kind in (Inputs, Outputs):
+            return _without_trailing_defaults(kind, names)
+        return operator.attrgetter(*names) if len(names) > 1 else lambda value: (getattr(value, names[0]),)
+    if hasattr(kind, "tolist"):  # numpy's arrays and scalars
+        return kind.tolist
+    if issubclass(kind, Mapping):
+        return dict
+    if issubclass(kind, Sequence):
+        return list
+    raise TypeError("an integer does not fit in 64 bits" if kind is int else f"a {kind.__name__} cannot be sent")
+
+
+def _is_positional(kind: type) -> bool:
+    return kind.__module__ == Inputs.__module__
+
+
+def _without_trailing_defaults(kind: type, names: list[str]) -> Callable[[Any], Any]:
+    """A field that is added later then costs nothing, and changes no byte, until it is used."""
+    fields_of, defaults = operator.attrgetter(*names), [field.default for field in dataclasses.fields(kind)]
+
+    def shortened(value: Any) -> Any:
+        fields = fields_of(value)
+        count = len(fields)
+        while count > 1 and ((last := fields[count - 1]) is defaults[count - 1] or (type(last) is list and not last)):
+            count -= 1
+        return fields[:count]
+
+    return shortened
+
+
+@functools.cache
+def reader(kind: Any) -> Reader:
+    """A function that builds a `kind` from a value unpacked with arrays as tuples, or raises Malformed."""
+    if kind is Any:
+        return _plain
+    if kind is float:
+        return _number
+    if kind in (int, bool, str, bytes):
+        return _exactly(kind)
+    if isinstance(kind, type) and dataclasses.is_dataclass(kind):
+        return _record(kind) if _is_positional(kind) else _table(kind)
+    origin, arguments = typing.get_origin(kind), typing.get_args(kind)
+    if origin is typing.Literal:
+        return _exactly(type(arguments[0]))
+    if origin in (typing.Union, types.UnionType):
+        (present,) = (option for option in arguments if option is not types.NoneType)
+        read = reader(present)
+        return lambda value: None if value is None else read(value)
+    if origin in (dict, Mapping):
+        return _mapping(reader(arguments[0]), reader(arguments[1]))
+    if origin is tuple and arguments[-1] is not Ellipsis:
+        return _sequence(reader(arguments[0]), tuple, len(arguments))
+    return _sequence(reader(arguments[0]), tuple if origin is tuple else list)
+
+
+def _wrong(value: Any, wanted: str) -> Malformed:
+    return Malformed(f"{type(value).__name__} where {wanted} belongs")
+
+
+def _exactly(kind: type) -> Reader:
+    def read(value: Any) -> Any:
+        if type(value) is not kind:
+            raise _wrong(value, kind.__name__)
+        return value
+
+    return read
+
+
+def _number(value: Any) -> float:
+    if type(value) not in (float, int, bool):
+        raise _wrong(value, "a number")
+    return value
+
+
+def _plain(value: Any, depth: int = 0) -> Any:
+    """Only what JSON can hold."""
+    if depth > MAX_DEPTH:
+        raise Malformed(f"values nested more than {MAX_DEPTH} deep")
+    if type(value) is tuple:
+        return [_plain(item, depth + 1) for item in value]
+    if type(value) is dict:
+        return {_scalar(key): _plain(item, depth + 1) for key, item in value.items()}
+    return _scalar(value)
+
+
+def _scalar(value: Any) -> Any:
+    if value is not None and type(value) not in (float, int, str, bool):
+        raise _wrong(value, "text or a number")
+    return value
+
+
+def _sequence(read_item: Reader, build: type, length: int | None = None) -> Reader:
+    def read(value: Any) -> Any:
+        if type(value) is not tuple or (length is not None and len(value) != length):
+            raise _wrong(value, f"an array of {length}" if length else "an array")
+        return build(map(read_item, value))
+
+    return read
+
+
+def _mapping(read_key: Reader, read_item: Reader) -> Reader:
+    def read(value: Any) -> Any:
+        if type(value) is not dict:
+            raise _wrong(value, "a map")
+        return {read_key(key): read_item(item) for key, item in value.items()}
+
+    return read
+
+
+def _field_readers(kind: type) -> dict[str, Reader]:
+    hints = typing.get_type_hints(kind)
+    return {field.name: reader(hints[field.name]) for field in dataclasses.fields(kind)}
+
+
+def _record(kind: type) -> Reader:
+    readers = tuple(_field_readers(kind).values())
+
+    def read(value: Any) -> Any:
+        if type(value) is not tuple:
+            raise _wrong(value, f"a {kind.__name__}")
+        try:
+            return kind(*map(operator.call, readers, value))
+        except TypeError:
+            raise Malformed(f"a {kind.__name__} with too few fields") from None
+
+    return read
+
+
+def _table(kind: type) -> Reader:
+    readers = _field_readers(kind)
+
+    def read(value: Any) -> Any:
+        if type(value) is not dict:
+            raise _wrong(value, f"a {kind.__name__}")
+        try:
+            return kind(**{name: readers[name](item) for name, item in value.items() if name in readers})
+        except TypeError:
+            raise Malformed(f"a {kind.__name__} that lacks a field") from None
+
+    return read

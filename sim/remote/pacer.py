@@ -1,0 +1,54 @@
+"""Holds simulated time to the wall clock."""
+
+from collections.abc import Callable
+from time import monotonic, sleep
+
+from fsw.units import SECOND_NS
+
+MAX_LAG_S = 0.25
+"""A world that falls further behind takes up the pace from where it is, and does not rush to catch up."""
+_POLL_RESOLUTION_S = 0.002
+
+
+class Pacer:
+    """The clock starts once the first instant is done, so that booting and compiling are not on it."""
+
+    def __init__(self, speed: float) -> None:
+        self._speed = speed
+        self._seconds_per_ns = 1 / (speed * SECOND_NS)
+        self._first_ns: int | None = None
+        self._origin: float | None = None
+        self._worst_lag_s = 0.0
+        self._slips = 0
+
+    @property
+    def running(self) -> bool:
+        return self._origin is not None
+
+    def wall_s(self, simulated_ns: int) -> float:
+        return simulated_ns * self._seconds_per_ns
+
+    def wait(self, now_ns: int, serve: Callable[[float, float], object] | None) -> None:
+        """Return when `now_ns` is due. Until then `serve(seconds, now)` has the time, in pieces."""
+        if self._origin is None:
+            if self._first_ns is None or now_ns == self._first_ns:
+                self._first_ns = now_ns
+                return
+            self._origin = monotonic() - self.wall_s(self._first_ns)
+        due_at = self._origin + self.wall_s(now_ns)
+        while (left_s := due_at - (now := monotonic())) > 0:
+            if serve is not None and left_s > _POLL_RESOLUTION_S:
+                serve(left_s - _POLL_RESOLUTION_S, now)
+            else:
+                sleep(min(left_s, 1.0))
+        self._worst_lag_s = max(self._worst_lag_s, -left_s)
+        if -left_s > MAX_LAG_S:
+            self._origin -= left_s
+            self._slips += 1
+
+    def metrics(self) -> dict[str, float]:
+        return {
+            "real_time_speed": self._speed,
+            "real_time_lag_max_s": self._worst_lag_s,
+            "real_time_slips": self._slips,
+        }
