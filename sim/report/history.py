@@ -1,6 +1,8 @@
 """A quantity over the time of a run: a line for each of a few spacecraft, or the range of many."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from markupsafe import Markup
@@ -16,7 +18,7 @@ MOST_LINES = 20
 MOST_QUANTITIES = 40
 MOST_MARKED_FAULTS = 12
 SMALL_CHART_SLICES = 150
-SMALL_HEIGHT = 290
+SMALL_HEIGHT = 320
 THINNED = (
     "Thinned for display: each line keeps its least and greatest sample in each slice of time, so no peak is lost."
 )
@@ -107,28 +109,31 @@ class History:
         return charts.line(name, points.t / self._run.time_unit_s, points.value / scale, line=style, hovertext=owners)
 
 
-def histories(
-    run: Recording, table: str, column: str, wanted: Callable[[str], bool], slices: int = SLICES
-) -> tuple[dict[str, History], bool]:
-    """The history of each wanted name in a long table, and whether there were more names than a page should hold."""
+class Histories(NamedTuple):
+    by_name: dict[str, History]
+    overflowed: bool
+    """Whether the table has more names than a page should hold."""
+
+
+def histories(run: Recording, table: str, column: str, slices: int = SLICES) -> Histories:
+    """The history of each name in a table of named values."""
     found: dict[str, History] = {}
     overflowed = False
     for batch in run.batches(table, ["t", "spacecraft", column, "value"]):
         for name, rows in groups(batch, column):
-            if not wanted(name):
-                continue
             if name not in found:
                 if len(found) == MOST_QUANTITIES:
                     overflowed = True
                     continue
                 found[name] = History(run, slices)
             found[name].add(numbers(rows["t"]), numbers(rows["value"]), run.node_indices(rows["spacecraft"]))
-    return {name: found[name] for name in sorted(found) if found[name]}, overflowed
+    return Histories({name: found[name] for name in sorted(found) if found[name]}, overflowed)
 
 
-def series(run: Recording, name: str) -> History | None:
-    """One of the metrics that the run took from truth."""
-    return histories(run, "series", "name", name.__eq__)[0].get(name)
+@lru_cache(maxsize=1)
+def series(run: Recording) -> Histories:
+    """The metrics that the run took from truth, read once for all the sections that show them."""
+    return histories(run, "series", "name")
 
 
 def time_axis(run: Recording) -> Spec:

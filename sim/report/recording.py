@@ -11,10 +11,16 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from sim.errors import InputError
 from sim.record.folder import read_summary, table_batches
 from sim.report.wording import fitting_unit
 
 MOST_FAULTS = 2_000
+SUMMARY_TYPES: dict[str, type | tuple[type, ...]] = {
+    **dict.fromkeys(("name", "epoch", "body", "digest"), str),
+    **dict.fromkeys(("metrics", "spacecraft"), dict),
+    **{"duration_s": (int, float), "seed": int, "passed": bool, "requirements": list},
+}
 
 
 @dataclass
@@ -28,7 +34,7 @@ class Fault:
 class Recording:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
-        self.summary: dict[str, Any] = read_summary(folder)
+        self.summary: dict[str, Any] = _checked(read_summary(folder), folder)
         self.duration_s: float = self.summary["duration_s"]
         self.time_unit, self.time_unit_s = fitting_unit(self.duration_s * 0.999, "s")
         self.spacecraft: list[str] = list(self.summary["spacecraft"])
@@ -37,8 +43,7 @@ class Recording:
 
     def batches(self, table: str, columns: Sequence[str]) -> Iterator[pa.RecordBatch]:
         """The rows of a table in order of time. A table that the run did not keep has none."""
-        if (self.folder / table).is_dir():
-            yield from (batch for batch in table_batches(self.folder, table, list(columns)) if batch.num_rows)
+        return (batch for batch in table_batches(self.folder, table, columns) if batch.num_rows)
 
     def node_indices(self, names: pa.Array) -> np.ndarray:
         """Where each name stands in ``nodes``. Any other name, such as "" for the whole swarm, is one past the end."""
@@ -76,6 +81,13 @@ class Recording:
                     faults.append(Fault(str(detail.get("fault", "fault")), row["spacecraft"], row["t"]))
                     lasting.setdefault(key, []).append(faults[-1])
         return faults
+
+
+def _checked(summary: dict[str, Any], folder: Path) -> dict[str, Any]:
+    for key, kind in SUMMARY_TYPES.items():
+        if not isinstance(summary.get(key), kind):
+            raise InputError(f'{folder}/summary.json: "{key}" is missing or damaged. Run {folder}/scenario.toml again.')
+    return summary
 
 
 def numbers(column: pa.Array) -> np.ndarray:

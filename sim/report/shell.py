@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cache
@@ -11,6 +10,7 @@ from pathlib import Path
 
 from markupsafe import Markup
 
+from sim.record.folder import write_whole
 from sim.report.blocks import badge, join
 
 PAGE = Markup("""<!doctype html>
@@ -58,12 +58,7 @@ def write_page(
         sections=join(_section(number, section) for number, section in enumerate(sections)),
         scripts=Markup("\n".join(f"<script>{script}</script>" for script in scripts)),
     )
-    draft = path.with_name(f".{path.name}.{os.getpid()}")
-    try:
-        draft.write_bytes(page.encode("utf-8", errors="replace"))
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
+    write_whole(path, page.encode("utf-8", errors="replace"))
     return path
 
 

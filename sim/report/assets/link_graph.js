@@ -4,7 +4,7 @@
 widgets.linkGraph = (place, graph) => {
   const angles = graph.names.map((_, node) => (2 * Math.PI * node) / graph.names.length - Math.PI / 2);
   const [x, y] = [angles.map(Math.sin), angles.map(Math.cos)];
-  const grades = ["75 % or more delivered", "less than 75 %", "none delivered"];
+  const grades = ["75 % or more delivered", "less than 75 %", "none delivered", "nothing sent"];
   const nodes = {
     x, y, mode: "markers+text", text: graph.names, hoverinfo: "text", showlegend: false, cliponaxis: false,
     textposition: x.map((across, node) => {
@@ -19,13 +19,12 @@ widgets.linkGraph = (place, graph) => {
     const width = graph.senders.length > 200 ? 0.7 : 2;
     const lines = grades.map((name, grade) => ({
       name, x: [null], y: [null], mode: "lines", hoverinfo: "skip",
-      line: { color: graph.colours[grade], width, dash: grade === 2 ? "dot" : "solid" },
+      line: { color: graph.colours[grade], width, dash: grade >= 2 ? "dot" : "solid" },
     }));
     const tips = { x: [], y: [], text: [], mode: "markers", marker: { opacity: 0 }, hoverinfo: "text", showlegend: false };
     graph.senders.forEach((from, link) => {
       const [to, sent, delivered] = [graph.receivers[link], graph.sent[period][link], graph.delivered[period][link]];
-      if (!sent && !delivered) return;
-      const line = lines[delivered === 0 ? 2 : delivered < 0.75 * sent ? 1 : 0];
+      const line = lines[delivered ? (delivered < 0.75 * sent ? 1 : 0) : sent ? 2 : 3];
       const along = (axis, share) => axis[from] + share * (axis[to] - axis[from]);
       line.x.push(x[from], along(x, 0.5), null);
       line.y.push(y[from], along(y, 0.5), null);
@@ -41,5 +40,6 @@ widgets.linkGraph = (place, graph) => {
     ...graph.layout, margin: { l: 0, r: 0, t: 10, b: 10 }, legend: { x: 0, y: 1 },
     xaxis: { ...axis }, yaxis: { ...axis, scaleanchor: "x" },
   });
-  player(place, graph.captions, (period) => Plotly.react(area, [...links(period), nodes], area.layout)).refresh();
+  const show = (period) => Plotly.react(area, [...links(period), nodes], area.layout);
+  player(place, graph.captions, graph.opening, show).refresh();
 };

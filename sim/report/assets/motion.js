@@ -75,12 +75,22 @@ widgets.motion = (place, view) => {
 
   const camera = { eye: { x: 1.25, y: -1.65, z: 0.85 }, center: { x: 0, y: 0, z: -0.15 } };
   const area = plot(place, [], { ...view.layout, margin: { l: 0, r: 0, t: 0, b: 0 }, legend: { y: 0.5, tracegroupgap: 0 } });
+  // The wheel scrolls the page unless Ctrl is held.
+  area.addEventListener("wheel", (event) => event.ctrlKey || event.stopPropagation(), { capture: true });
+  // Redrawing would take the camera out of the reader's hand, so the picture holds still during a drag.
+  let dragging = false;
+  area.addEventListener("pointerdown", () => (dragging = true));
+  for (const end of ["pointerup", "pointercancel"]) addEventListener(end, () => (dragging = false));
   const body = origin();
-  const { controls, refresh } = player(place, view.captions, (now) => {
+  const { controls, refresh } = player(place, view.captions, instants - 1, (now) => {
+    if (dragging) return;
     const from = Math.max(0, now - Math.round(trail.value * (instants - 1)));
     const box = follow.checked ? scene(from, now, toScale.checked) : scene(0, instants - 1, toScale.checked);
-    const layout = { ...area.layout, uirevision: 1, scene: { ...box, camera: area.layout.scene?.camera ?? camera } };
-    Plotly.react(area, [body, ...trails(from, now), ...spacecraft(now)], layout);
+    // The public layout learns of a zoom too late, so each frame would snap the camera back.
+    const current = area._fullLayout?.scene?._scene?.getCamera?.() ?? area.layout.scene?.camera ?? camera;
+    const layout = { ...area.layout, scene: { ...area.layout.scene, ...box, camera: current } };
+    const traces = [body, ...trails(from, now), ...spacecraft(now)];
+    Plotly.react(area, traces.map((trace, n) => ({ ...trace, visible: area.data[n]?.visible })), layout);
   });
   const trail = add(controls, "select", { ariaLabel: "Trails", onchange: refresh });
   for (const [textContent, value] of [["Whole trails", 1], ["Short trails", 0.08], ["No trails", 0]]) {

@@ -12,7 +12,7 @@ function add(parent, tag, properties = {}) {
 function plot(place, data, layout) {
   const axis = {
     gridcolor: "#edf0f5", linecolor: "#c5cedb", zeroline: false, automargin: true,
-    exponentformat: "power", minexponent: 5, hoverformat: ".6~g", title: { standoff: 8 },
+    exponentformat: "e", minexponent: 5, minorloglabels: "complete", hoverformat: ".6~g", title: { standoff: 8 },
   };
   const style = {
     font: { family: getComputedStyle(document.body).fontFamily, size: 12, color: "#39455a" },
@@ -32,12 +32,12 @@ function unpack({ dtype, bdata }) {
   return new (dtype === "f4" ? Float32Array : Float64Array)(bytes.buffer);
 }
 
-// A play button and a slider over the captions, which starts at the last. Calls show(index) at each move.
-function player(place, captions, show) {
+// A play button and a slider over the captions, which opens at one of them. Calls show(index) at each move.
+function player(place, captions, opening, show) {
   const last = captions.length - 1;
   const controls = add(place, "div", { className: "controls" });
   const button = add(controls, "button", { textContent: "Play" });
-  const slider = add(controls, "input", { type: "range", min: 0, max: last, value: last, ariaLabel: "Time" });
+  const slider = add(controls, "input", { type: "range", min: 0, max: last, value: opening, ariaLabel: "Time" });
   const caption = add(controls, "output");
   const pause = Math.min(400, 20000 / captions.length);
   let timer = null;

@@ -4,7 +4,7 @@ from markupsafe import Markup
 
 from fsw.dictionary import TELEMETRY
 from sim.report.blocks import columns, note
-from sim.report.history import MOST_QUANTITIES, SMALL_CHART_SLICES, History, histories, thinning_note
+from sim.report.history import MOST_QUANTITIES, SMALL_CHART_SLICES, History, histories, series, thinning_note
 from sim.report.recording import Recording
 from sim.report.shell import Section
 
@@ -12,13 +12,14 @@ SHOWN_ELSEWHERE = {"separation_m", "formation_error_m"}
 
 
 def metrics(run: Recording) -> Section | None:
-    found, overflowed = histories(run, "series", "name", lambda name: name not in SHOWN_ELSEWHERE, SMALL_CHART_SLICES)
+    found, overflowed = series(run)
+    found = {name: history for name, history in found.items() if name not in SHOWN_ELSEWHERE}
     figures = [history.chart("", "", title=name) for name, history in found.items()]
     return _section("Metrics", "Taken from truth.", figures, list(found.values()), overflowed)
 
 
 def telemetry(run: Recording) -> Section | None:
-    found, overflowed = histories(run, "telemetry", "channel", lambda name: True, SMALL_CHART_SLICES)
+    found, overflowed = histories(run, "telemetry", "channel", SMALL_CHART_SLICES)
     figures = [_channel_chart(name, history) for name, history in found.items()]
     caption = "As the agents reported it, which may differ from the truth."
     return _section("Telemetry", caption, figures, list(found.values()), overflowed)

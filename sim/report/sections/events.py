@@ -51,7 +51,7 @@ def section(run: Recording) -> Section | None:
     rows: list[Row] = []
     for done, kind in enumerate(sorted(kinds.values(), key=lambda kind: kind.count)):
         rows += kind.ends((MOST_ROWS - len(rows)) // (len(kinds) - done))
-    rows.sort(key=lambda row: row["place"])
+    rows.sort(key=lambda row: (row["t"], row["place"]))
     headings = ["Time", "Spacecraft", "Kind", "Detail"]
     parts = [blocks.table(headings, map(_cells, rows), filter_by=["Spacecraft", "Kind"])]
     if len(rows) < total:

@@ -7,7 +7,7 @@ from sim.report.shell import Section
 
 
 def section(run: Recording) -> Section | None:
-    error = series(run, "formation_error_m")
+    error = series(run).by_name.get("formation_error_m")
     if error is None:
         return None
     requirement = run.requirement("formation_error")

@@ -32,12 +32,16 @@ def section(run: Recording) -> Section | None:
         "sent": counts[0][:, senders, receivers].tolist(),
         "delivered": counts[1][:, senders, receivers].tolist(),
         "captions": [f"{elapsed(start)} to {elapsed(end)}" for start, end in pairwise(ends_s)],
-        "colours": [charts.GOOD, charts.POOR, charts.BAD],
+        "colours": [charts.GOOD, charts.POOR, charts.BAD, charts.FAINT],
+        "opening": int(((counts[0] > 0) & (counts[1] == 0)).sum(axis=(1, 2)).argmax()),
     }
     caption = (
         "The half of a line next to a node shows the share delivered of what that node sent along it; "
-        "point at it for the counts. Squares are ground stations. Places on the circle are not positions."
+        "point at it for the counts. The slider opens where most links delivered nothing, or else at the start. "
+        "Places on the circle are not positions."
     )
+    if len(run.nodes) > len(run.spacecraft):
+        caption += " Squares are ground stations."
     if len(shown) < len(run.nodes):
         caption += f" Only {len(shown)} of {len(run.nodes):,} nodes are drawn, first of all those with faults."
     return Section("Link graph", [blocks.widget("linkGraph", content), blocks.note(caption)], "link_graph.js")

@@ -79,7 +79,7 @@ def _view(
         caption += f" Thinned to {len(tracks.t):,} instants; the charts below keep the extremes in between."
     if not content["joined"]:
         caption += " The instants are too far apart along the orbit to be joined by lines."
-    return blocks.widget("motion", content) + blocks.note(f"{caption} Drag to turn the view.")
+    return blocks.widget("motion", content) + blocks.note(f"{caption} Drag to turn; Ctrl and the wheel zoom.")
 
 
 def _shown(positions_m: np.ndarray) -> np.ndarray:

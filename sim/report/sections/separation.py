@@ -7,7 +7,7 @@ from sim.report.shell import Section
 
 
 def section(run: Recording) -> Section | None:
-    separation = series(run, "separation_m")
+    separation = series(run).by_name.get("separation_m")
     if separation is None:
         return None
     limit = run.requirement("min_separation").get("limit")

@@ -10,22 +10,25 @@ from sim.report.decimate import Envelope
 from sim.report.history import SMALL_CHART_SLICES, THINNED, time_chart
 from sim.report.recording import Recording, numbers
 from sim.report.shell import Section
+from sim.report.wording import quantity
 
 
 def section(run: Recording) -> Section | None:
     fates = {fate: count for fate, count in run.summary["metrics"].get("packet_fates", {}).items() if count}
     totals = Envelope(run.duration_s, 4, SMALL_CHART_SLICES)
     for t, counts in _by_record(run):
-        for curve, values in enumerate(counts):
+        interval_s = t - (run.record_number(t) - 1) * run.record_interval_s
+        for curve, values in enumerate([*counts[:2] / interval_s, *counts[2:]]):
             totals.add(t, values, curve)
     if not totals.samples and not fates:
         return None
     parts = []
     if totals.samples:
-        packets = _chart(run, totals, {0: "sent", 1: "delivered"}, "Packets", "Packets in each record interval")
-        links = _chart(run, totals, {2: "tried", 3: "delivering"}, "One-way links", "Links in each record interval")
+        packets = _chart(run, totals, {0: "sent", 1: "delivered"}, "Packets per second", "Packets")
+        links = _chart(run, totals, {2: "tried", 3: "delivering"}, "One-way links", "Links in use")
         thinned = sum(len(totals.outline(curve)[0]) for curve in range(4)) < totals.samples
-        parts += [blocks.columns([packets, links]), blocks.note(THINNED if thinned else "")]
+        caption = f"Each point covers one record interval, {quantity(run.record_interval_s, 's')}."
+        parts += [blocks.columns([packets, links]), blocks.note(f"{caption} {THINNED}" if thinned else caption)]
     if fates:
         rows = [[fate, count, 100 * count / sum(fates.values())] for fate, count in fates.items()]
         parts.append(blocks.table(["Fate", "Packets", "Share (%)"], sorted(rows, key=lambda row: -row[1])))

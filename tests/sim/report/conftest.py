@@ -9,17 +9,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from sim.record.folder import chunk_path
+from sim.record.tables import SCHEMAS
 from sim.report.page import write_report
 
 RADIUS_M, RATE_RAD_S, TILT_RAD = 7e6, 1.078e-3, 1.0
-EMPTY = {
-    "leader": "t x y z vx vy vz",
-    "events": "t spacecraft kind detail",
-    "telemetry": "t spacecraft channel value",
-    "series": "t name spacecraft value",
-    "links": "t sender receiver sent delivered",
-}
-TEXT_COLUMNS = {"spacecraft", "kind", "detail", "channel", "name", "sender", "receiver"}
 
 
 class Flight:
@@ -28,8 +22,8 @@ class Flight:
     def __init__(self, folder, offsets_m, duration_s=6000.0, every_s=60.0, leader=False, chunk_rows=97):
         self.folder, self.chunk_rows, self.names = folder, chunk_rows, list(offsets_m)
         self.t = np.append(np.arange(0.0, duration_s, every_s), duration_s)
-        for table, columns in EMPTY.items():
-            self.write(table, **dict.fromkeys(columns.split(), ()))
+        for table, schema in SCHEMAS.items():
+            self.write(table, **dict.fromkeys(schema.names, ()))
         node, apex = np.array([1, 0, 0]), np.array([0, np.cos(TILT_RAD), np.sin(TILT_RAD)])
         cos, sin = np.cos(RATE_RAD_S * self.t)[:, None], np.sin(RATE_RAD_S * self.t)[:, None]
         radial, along = cos * node + sin * apex, cos * apex - sin * node
@@ -37,7 +31,7 @@ class Flight:
         centre = np.hstack([RADIUS_M * radial, RADIUS_M * RATE_RAD_S * along])
         states = np.repeat(centre[:, None], len(self.names), axis=1)
         states[..., :3] += np.array(list(offsets_m.values()), dtype=float) @ axes
-        components = EMPTY["leader"].split()[1:]
+        components = SCHEMAS["leader"].names[1:]
         self.write_each("states", mass=5.0, **dict(zip(components, states.transpose(2, 0, 1), strict=True)))
         if leader:
             self.write("leader", t=self.t, **dict(zip(components, centre.T, strict=True)))
@@ -51,17 +45,14 @@ class Flight:
         }
 
     def write(self, table, **columns):
-        arrays = {
-            name: pa.array(values, pa.string() if name in TEXT_COLUMNS else pa.float64())
-            for name, values in columns.items()
-        }
+        arrays = {name: pa.array(values, SCHEMAS[table].field(name).type) for name, values in columns.items()}
         rows = pa.table(arrays)
         (self.folder / table).mkdir(parents=True, exist_ok=True)
         for chunk, start in enumerate(range(0, max(rows.num_rows, 1), self.chunk_rows)):
-            pq.write_table(rows.slice(start, self.chunk_rows), self.folder / table / f"{chunk:06}.parquet")
+            pq.write_table(rows.slice(start, self.chunk_rows), chunk_path(self.folder, table, chunk))
 
     def write_rows(self, table, rows):
-        self.write(table, **dict(zip(EMPTY[table].split(), zip(*rows, strict=True), strict=True)))
+        self.write(table, **dict(zip(SCHEMAS[table].names, zip(*rows, strict=True), strict=False)))
 
     def write_each(self, table, **columns):
         """A row for each instant and spacecraft."""

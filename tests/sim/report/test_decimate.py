@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from sim.report.decimate import Envelope
@@ -8,7 +8,6 @@ from sim.report.decimate import Envelope
 samples = st.lists(st.tuples(st.integers(0, 1000), st.floats(-1e9, 1e9), st.integers(0, 1)), min_size=1, max_size=120)
 
 
-@settings(max_examples=60, derandomize=True, deadline=None)
 @given(samples, st.integers(1, 6))
 def test_outline_is_real_samples_that_include_the_extremes_however_batched(rows, batches):
     t, value, curve = (np.array(column) for column in zip(*rows, strict=True))

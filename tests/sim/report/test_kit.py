@@ -1,10 +1,12 @@
-from pathlib import Path
+import errno
+import os
 
 import numpy as np
 import pytest
 from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
+from sim.errors import RunError
 from sim.report import blocks, charts
 from sim.report.shell import Section, write_page
 from sim.report.wording import elapsed, quantity
@@ -21,7 +23,7 @@ def shown(tmp_path, read_page):
     return show
 
 
-@settings(max_examples=40, derandomize=True, deadline=None, suppress_health_check=[HealthCheck.function_scoped_fixture])
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(markup.map("".join))
 def test_any_text_comes_back_from_a_table_and_a_widget_as_it_went_in(shown, text):
     page = shown(blocks.table([text], [[text]], filter_by=[text]), blocks.widget("chart", {"text": text}))
@@ -44,12 +46,11 @@ def test_a_write_that_fails_leaves_the_old_page_and_nothing_else(tmp_path, monke
     path = tmp_path / "page.html"
     path.write_text("old")
 
-    def fill_the_disk(draft, content):
-        draft.write_text("half")
-        raise OSError("No space left on device")
+    def fill_the_disk(descriptor):
+        raise OSError(errno.ENOSPC, "No space left on device")
 
-    monkeypatch.setattr(Path, "write_bytes", fill_the_disk)
-    with pytest.raises(OSError, match="No space"):
+    monkeypatch.setattr(os, "fsync", fill_the_disk)
+    with pytest.raises(RunError, match="No space"):
         write_page(path, "new", [Section("One", [])])
     assert [(file.name, file.read_text()) for file in tmp_path.iterdir()] == [("page.html", "old")]
 

@@ -3,11 +3,20 @@ import json
 import numpy as np
 import pytest
 
+from sim.errors import InputError
+
 PAIR = {"a": (0, -50, 0), "b": (0, 50, 0)}
 
 
 def test_sections_without_data_are_left_out(flight):
     assert list(flight({"a": (0, 0, 0)}).report().text) == ["", "Verdict", "Motion"]
+
+
+def test_a_summary_that_lacks_a_key_is_refused_by_name(flight):
+    run = flight(PAIR)
+    del run.summary["duration_s"]
+    with pytest.raises(InputError, match='"duration_s" is missing'):
+        run.report()
 
 
 def test_the_page_refers_to_nothing_outside_itself(marked_up):
@@ -79,12 +88,18 @@ def test_traffic_adds_up_across_chunks_and_silence_is_zero(flight, chunk_rows):
     page = run.report()
     packets, links = page.lines("Link traffic"), page.lines("Link traffic", 1)
     assert list(packets["sent"]["x"]) == [1, 2, 3, 4, 5, 5.5]
-    assert list(packets["sent"]["y"]) == [10, 0, 0, 9, 0, 0]
-    assert list(packets["delivered"]["y"]) == [9, 0, 0, 2, 0, 0]
+    assert 60 * packets["sent"]["y"] == pytest.approx([10, 0, 0, 9, 0, 0])
+    assert 60 * packets["delivered"]["y"] == pytest.approx([9, 0, 0, 2, 0, 0])
     assert list(links["delivering"]["y"]) == [2, 0, 0, 1, 0, 0]
     (graph,) = page.widgets["Link graph"]
-    assert (graph["senders"], graph["receivers"]) == ([0, 1], [1, 0])
+    assert (graph["senders"], graph["receivers"], graph["opening"]) == ([0, 1], [1, 0], 3)
     assert (graph["captions"][3], graph["sent"][3], graph["delivered"][3]) == ("00:03:00 to 00:04:00", [7, 2], [0, 2])
+
+
+def test_a_short_last_interval_is_no_dip_in_a_steady_rate(flight):
+    run = flight(PAIR, duration_s=150)
+    run.write_rows("links", [(60, "a", "b", 60, 60), (120, "a", "b", 60, 60), (150, "a", "b", 30, 30)])
+    assert list(run.report().lines("Link traffic")["sent"]["y"]) == [1, 1, 1]
 
 
 def test_a_fault_lasts_until_its_own_end_or_that_of_the_run(flight):
