@@ -63,11 +63,11 @@ class History:
         if self.crowded:
             t, mean = self._all.mean()
             return [
-                self._edge("greatest", self._all.highest(), scale),
+                self._edge("greatest", self._all.highest(), scale) | {"legendrank": 1},
                 self._edge("least", self._all.lowest(), scale) | {"fill": "tonexty", "fillcolor": "#2563eb1f"},
-                charts.line("mean", t / self._run.time_unit_s, mean / scale, charts.colour(0)),
+                charts.line("mean", t / self._run.time_unit_s, mean / scale, charts.colour(0), legendrank=2),
             ]
-        lines = []
+        lines: list[Spec] = []
         for node, curve in sorted(self._curves.items()):
             t, value = self._each.outline(curve)
             style = {"width": 1.5, "color": charts.colour(node if node < len(self._run.nodes) else 0)}
@@ -149,7 +149,7 @@ def time_chart(run: Recording, lines: Sequence[Spec], y_axis: Spec, *, title: st
         {"type": "line", "x0": t, "x1": t, "yref": "paper", "y0": 0, "y1": 1, "line": style, "layer": "below"}
         for t in (starts if len(starts) <= MOST_MARKED_FAULTS else ())
     ]
-    layout = {"xaxis": time_axis(run), "yaxis": y_axis, "shapes": marks}
+    layout = {"xaxis": time_axis(run), "yaxis": y_axis, "shapes": marks, "legend": {"traceorder": "normal"}}
     return charts.chart(lines, layout, title=title, height=SMALL_HEIGHT if title else 360)
 
 

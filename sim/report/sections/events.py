@@ -57,7 +57,7 @@ def section(run: Recording) -> Section | None:
     if len(rows) < total:
         caption = f"{len(rows):,} of {total:,} events are listed: the first and the last of each frequent kind."
         parts.append(blocks.note(f"{caption} The run's folder holds them all."))
-    counts = sorted(([name, kind.count] for name, kind in kinds.items()), key=lambda row: row[1], reverse=True)
+    counts = sorted(((name, kind.count) for name, kind in kinds.items()), key=lambda row: -row[1])
     return Section("Events", [*parts, blocks.folded("Count of each kind", blocks.table(["Kind", "Events"], counts))])
 
 

@@ -43,7 +43,7 @@ def section(run: Recording) -> Section | None:
     if len(run.nodes) > len(run.spacecraft):
         caption += " Squares are ground stations."
     if len(shown) < len(run.nodes):
-        caption += f" Only {len(shown)} of {len(run.nodes):,} nodes are drawn, first of all those with faults."
+        caption += f" Only {len(shown)} of {len(run.nodes):,} nodes are drawn, with preference for any that had faults."
     return Section("Link graph", [blocks.widget("linkGraph", content), blocks.note(caption)], "link_graph.js")
 
 

@@ -11,7 +11,7 @@ from sim.report import blocks, charts
 from sim.report.recording import Recording
 from sim.report.shell import Section
 from sim.report.tracks import Tracks, angular_rate_rad_s, offsets_rtn_m, reference, sample_tracks
-from sim.report.wording import elapsed, fitting_unit, quantity
+from sim.report.wording import elapsed, fitting_unit
 
 MOST_POINTS = 60_000
 MOST_INSTANTS, FEWEST_INSTANTS = 1_500, 40
@@ -31,7 +31,7 @@ def section(run: Recording) -> Section | None:
     if not _joinable(tracks) and rate_rad_s * run.record_interval_s < WIDEST_STEP_RAD:
         span_s = min(CLOSE_UP_ORBITS * math.tau / rate_rad_s, run.duration_s)
         close_up = sample_tracks(run, run.duration_s - span_s, min(instants, 200))
-        parts.append(blocks.folded(f"The last {quantity(span_s, 's')} in detail", *_views(run, close_up)))
+        parts.append(blocks.folded("The last orbits in detail", *_views(run, close_up)))
     return Section("Motion", parts, "motion.js")
 
 
@@ -76,7 +76,7 @@ def _view(
     if len(shown) < len(members):
         caption += f" {len(shown):,} of {len(members):,} spacecraft are drawn, among them those that go furthest."
     if len(tracks.t) > 1 and np.diff(tracks.t).max() > 1.5 * run.record_interval_s:
-        caption += f" Thinned to {len(tracks.t):,} instants; the charts below keep the extremes in between."
+        caption += f" Thinned to {len(tracks.t):,} instants, so a brief excursion may fall between two."
     if not content["joined"]:
         caption += " The instants are too far apart along the orbit to be joined by lines."
     return blocks.widget("motion", content) + blocks.note(f"{caption} Drag to turn; Ctrl and the wheel zoom.")

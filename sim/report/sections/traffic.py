@@ -52,7 +52,8 @@ def _by_record(run: Recording) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     for batch in run.batches("links", ["t", "sent", "delivered"]):
         record = np.maximum(run.record_number(numbers(batch["t"])) - first, 0)
         sent, delivered = numbers(batch["sent"]), numbers(batch["delivered"])
-        counts = np.array([np.bincount(record, weights) for weights in (sent, delivered, sent > 0, delivered > 0)])
+        tallied = (sent, delivered, sent > 0, delivered > 0)
+        counts = np.array([np.bincount(record, weights) for weights in tallied], dtype=float)
         counts[:, 0] += carried
         yield _times(run, first, counts.shape[1] - 1), counts[:, :-1]
         first, carried = first + counts.shape[1] - 1, counts[:, -1]
