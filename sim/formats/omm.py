@@ -81,7 +81,8 @@ def csv_messages(path: str | Path, text: str) -> Iterator[Block]:
             keys.pop()
         for row in rows:
             line = lines_before + rows.line_num
-            if not any(cell.strip() for cell in row) or row[0].startswith("#") or "MEAN_MOTION" in map(_key, row):
+            is_remark = len(row) == 1 and row[0].startswith(("#", "```"))
+            if is_remark or not any(cell.strip() for cell in row) or "MEAN_MOTION" in map(_key, row):
                 continue
             if len(row) < len(keys) or any(cell.strip() for cell in row[len(keys) :]):
                 raise InputError(f"{path}, line {line}: {len(row)} values under {len(keys)} headings. {REFETCH}")

@@ -41,7 +41,8 @@ def _tracks(path: str | Path, text: str) -> list[Track]:
         return element_sets.tracks_of(path, tle.read_sets(path, text))
     if "end_of_head" in start:
         raise InputError(f"{path}: this is a gravity field, not an orbit. {_KNOWN}")
-    raise InputError(f"{path}: {'this is no orbit format that Volery reads' if start.strip() else 'empty'}. {_KNOWN}")
+    cause = "this is no orbit format that Volery reads" if start.strip() else "the file is empty"
+    raise InputError(f"{path}: {cause}. {_KNOWN}")
 
 
 def _ccsds_tracks(path: str | Path, text: str) -> list[Track]:

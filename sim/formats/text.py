@@ -23,6 +23,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _ARCHIVES = {b"PK\x03\x04": "zip", b"\x1f\x9d": "Unix compress (.Z)", b"BZh91AY": "bzip2", b"\xfd7zXZ": "xz"}
+_TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
 
 
@@ -37,7 +38,9 @@ def read_text(path: str | Path, max_bytes: int = MAX_FILE_BYTES) -> str:
     except UnicodeError:
         raise InputError(f"{path}: the text is cut short or in an unknown encoding. Save it as UTF-8.") from None
     if "\0" in (text := text.rstrip("\0\x1a")):
-        raise InputError(f"{path}: this is a binary file, not text. Name a text file, saved as UTF-8.")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{path}, line {line}: a NUL byte, so the file is binary or damaged. Give it as plain text.")
+    text = _TERMINAL_COLOUR.sub("", text)
     text = re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
     return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\ufeff", ""))
 

@@ -1,0 +1,31 @@
+"""`volery export`: a run's trajectories, for other tools."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+
+class Format(StrEnum):
+    OEM = "oem"
+    CSV = "csv"
+    CZML = "czml"
+
+
+def export(
+    run: Annotated[Path, typer.Argument(metavar="RUN", help="The folder of a finished run.")],
+    format: Annotated[
+        Format, typer.Option(case_sensitive=False, help="CCSDS OEM (one file a spacecraft), CSV, or CZML for Cesium.")
+    ],
+    out: Annotated[Path | None, typer.Option(help="A file or a folder.", show_default="RUN/export")] = None,
+    spacecraft: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help="Only this one; may be repeated.")
+    ] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files that are there already.")] = False,
+) -> None:
+    """Write a run's trajectories as OEM, CSV or CZML, and print the files' paths."""
+    from sim.formats.export.files import export_run
+
+    for path in export_run(run, format.value, out, spacecraft or (), overwrite):
+        typer.echo(path)

@@ -1,0 +1,1 @@
+"""A run's trajectories, written for other tools: CCSDS OEM, CSV and CZML."""

@@ -1,0 +1,54 @@
+"""One spacecraft's states as a CCSDS orbit ephemeris message, version 2.0, in KVN."""
+
+from datetime import UTC, datetime
+from functools import lru_cache
+from typing import TextIO
+
+from fsw.units import to_ns
+from sim.formats.export.source import Source, Trajectory
+from sim.frames.epoch import Epoch
+
+# The circular model's axes are not tied to the sky, so they get a name that no reader takes for a real frame.
+_CENTRE_AND_FRAME = {
+    "earth": ("EARTH", "ICRF"),
+    "moon": ("MOON", "ICRF"),
+    "sun-earth": ("SUN-EARTH BARYCENTER", "SUN_EARTH_CIRCULAR"),
+}
+
+
+def write_oem(source: Source, trajectory: Trajectory, stream: TextIO) -> None:
+    centre, frame = _CENTRE_AND_FRAME[source.body]
+    start, stop = (_date(source.epoch, t) for t in trajectory.span_s())
+    stream.write(
+        "CCSDS_OEM_VERS = 2.0\n"
+        f"COMMENT Simulated, in the scenario {_one_line(source.name)}\n"
+        f"CREATION_DATE = {datetime.now(UTC):%Y-%m-%dT%H:%M:%S}\n"
+        "ORIGINATOR = VOLERY\n\n"
+        "META_START\n"
+        f"OBJECT_NAME = {_one_line(trajectory.name)}\n"
+        f"OBJECT_ID = {_one_line(trajectory.name)}\n"
+        f"CENTER_NAME = {centre}\n"
+        f"REF_FRAME = {frame}\n"
+        "TIME_SYSTEM = UTC\n"
+        f"START_TIME = {start}\n"
+        f"STOP_TIME = {stop}\n"
+        "INTERPOLATION = LAGRANGE\n"
+        f"INTERPOLATION_DEGREE = {trajectory.degree}\n"
+        "META_STOP\n\n"
+    )
+    for rows in trajectory.blocks():
+        stream.writelines(
+            f"{_date(source.epoch, t)} {x:.9f} {y:.9f} {z:.9f} {vx:.12f} {vy:.12f} {vz:.12f}\n"
+            for t, (x, y, z, vx, vy, vz) in zip(rows[:, 0].tolist(), (rows[:, 1:7] / 1e3).tolist(), strict=True)
+        )
+
+
+@lru_cache(maxsize=2**16)
+def _date(epoch: Epoch, t: float) -> str:
+    whole, _, fraction = (epoch + to_ns(t)).calendar().partition(".")
+    return f"{whole}.{fraction:0<6}"
+
+
+def _one_line(text: str) -> str:
+    """KVN has no quoting, so what could start a new line is written as its escape."""
+    return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text).strip() or "UNKNOWN"
