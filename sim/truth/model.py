@@ -7,7 +7,6 @@ from sim.formats.gfc import GravityField
 
 DEFAULT_TOLERANCE_M = 1e-3
 TIGHTEST_TOLERANCE_M = 1e-7
-MAX_PLATES = 16
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,87 @@
+"""Spherical harmonics, at eight points at once.
+
+Each Cartesian component of the acceleration is itself a harmonic series, one degree higher than the potential
+(Cunningham 1970). Written in powers of (x + iy) / r, it has no singularity at the poles. The Legendre functions are
+rescaled so that their recursion has a single coefficient, and the scale goes into the series. A term then costs nine
+vector operations and reads seven numbers, from a table laid out in the order of use.
+"""
+
+import numpy as np
+
+from sim.truth.compiler import routine
+from sim.truth.lanes import WIDTH, fma, item, spread, sqrt
+from sim.truth.layout import Record
+from sim.truth.picard import central_gravity
+from sim.truth.sky import from_fixed, to_fixed
+from sim.truth.vector import dot, get, lane_vector, load_vector, minus, norm, plus, put, scaled, store_vector
+
+FLOPS_PER_TERM = 16
+_COLUMNS = 7
+_TYPICAL_DEGREE = 15.0  # the gradient of the field beyond J2 is about this times its size over the radius
+
+
+def series_table(c: np.ndarray, s: np.ndarray, gm_m3_s2: float, radius_m: float) -> np.ndarray:
+    """(terms, 7), order by order: the cosine coefficients of x, y and z, their sine coefficients, the recursion's.
+
+    `c` and `s` are normalised, and cut to the degree and order wanted. The point mass is left out.
+    """
+    degrees, orders = c.shape
+    n, m = np.ogrid[:degrees, :orders]
+    potential = np.where((m <= n) & (n > 0), c - 1j * s * (m > 0), 0) * np.sqrt((2 * n + 1) / (2 * n + 3))
+    gap = np.maximum(n - m + 1, 0)
+    up = potential * np.sqrt((n + m + 1) * (n + m + 2) * np.where(m == 0, 2, 1)) / 2
+    down = (potential * np.sqrt(gap * (gap + 1) * np.where(m == 1, 2, 1)) / 2)[:, 1:]
+    series = np.zeros((3, degrees + 1, orders + 1), complex)
+    series[:2, 1:, 1:] += [-up, 1j * up]
+    series[:2, 1:, : orders - 1] += [down, 1j * down]
+    series[2, 1:, :-1] = -potential * np.sqrt((n + m + 1) * gap)
+
+    columns, sectoral = [], gm_m3_s2 / radius_m**2
+    for order in range(orders + 1):
+        degree = np.arange(order, degrees + 1)
+        recursion = 4 * (degree**2 - order**2) / (4 * degree**2 - 1)
+        terms = series[:, order:, order] * np.cumprod([sectoral, *recursion[1:] ** -0.5])
+        columns.append(np.column_stack([*terms.real, *-terms.imag, recursion]))
+        sectoral *= np.sqrt((2 * order + 3) / (2 * order + 2) * (2 if order == 0 else 1))
+    return np.concatenate(columns)
+
+
+@routine
+def sum_series(world: Record, field: np.ndarray, vectors: np.ndarray) -> None:
+    """Replace eight body-fixed positions, shaped (3, lanes), by the accelerations there."""
+    position = load_vector(vectors, 0)
+    shrink = world.field_radius_m / dot(position, position)
+    x, y, z = scaled(shrink, position)
+    twice_z, damping = 2.0 * z, -world.field_radius_m * shrink
+    zero = spread(0.0)
+    real, imaginary = sqrt(world.field_radius_m * shrink), zero
+    acceleration = (zero, zero, zero)
+    first = 0
+    for order in range(world.order + 2):
+        cosines = sines = (zero, zero, zero)
+        legendre, previous = spread(1.0), zero
+        for _ in range(order, world.degree + 2):
+            cosines, sines = plus(cosines, legendre, get(field, first)), plus(sines, legendre, get(field, first + 3))
+            legendre, previous = fma(twice_z, legendre, item(field, first + 6) * damping * previous), legendre
+            first += _COLUMNS
+        acceleration = plus(plus(acceleration, real, cosines), imaginary, sines)
+        real, imaginary = real * x - imaginary * y, real * y + imaginary * x
+    store_vector(vectors, 0, acceleration)
+
+
+@routine
+def add_harmonics(world: Record, field: np.ndarray, batch: Record, points: np.ndarray, count: int) -> None:
+    """The whole field, less the J2 that the fast force already holds."""
+    scratch = batch.scratch
+    for first in range(0, count, WIDTH):
+        for lane in range(WIDTH):
+            point = points[first + lane]
+            scratch[0, lane], scratch[1, lane], scratch[2, lane] = to_fixed(point, get(point.position, 0))
+        sum_series(world, field, scratch)
+        for lane in range(WIDTH):
+            point = points[first + lane]
+            position = get(point.position, 0)
+            fast = central_gravity(0.0, world.oblateness, lane_vector(batch.pole, 0, point.lane), position)
+            rest = minus(from_fixed(point, lane_vector(scratch, 0, lane)), fast)
+            put(point.acceleration, 0, plus(get(point.acceleration, 0), 1.0, rest))
+            point.stiffness += _TYPICAL_DEGREE * norm(rest) / norm(position)
