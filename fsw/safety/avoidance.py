@@ -18,6 +18,7 @@ from fsw.safety.clearance import (
     clearance_at,
     forgiven_m,
     least_clearance,
+    pad_m,
     separating_plane,
     soonest_s,
 )
@@ -59,7 +60,7 @@ def worst_neighbour(forecast: Forecast, zones: Zones, delta_v: Vector) -> tuple[
 def forgive_present_depth(forecast: Forecast, zones: Zones) -> None:
     """A neighbour already in its zone cannot be out of it at once: allow the reaction time for that."""
     for row in range(len(zones.metres)):
-        wanted = 2 * PAD * zones.metres[row, RADIUS]
+        wanted = 2 * pad_m(zones, row, 0.0)
         if wanted > 0:
             zones.metres[row, INSIDE] = (
                 wanted - least_clearance(forecast, zones, row, COAST, soonest_s(zones), wanted)[0]
@@ -122,7 +123,7 @@ def _cut(
     aside = plus(offset, right_of(velocity, forecast.axis), 20 * max(doubt, 0.0))
     normal, width = separating_plane(forecast, zones, row, time_s, aside)
     gradient = scaled(sensitivity(forecast, normal, time_s), 1 + beyond_s / time_s)
-    short = width + PAD * radius - forgiven_m(forecast, zones, row, time_s) - dot(normal, offset)
+    short = width + pad_m(zones, row, time_s) - forgiven_m(forecast, zones, row, time_s) - dot(normal, offset)
     return _put_plane(planes, count, gradient, short + dot(gradient, delta_v), time_s)
 
 

@@ -91,11 +91,22 @@ def separating_plane(forecast: Forecast, zones: Zones, row: int, time_s: float, 
 
 
 @compilable
+def _recovery(zones: Zones, time_s: float) -> float:
+    """From 0 at the soonest time to 1 a reaction time later."""
+    return min((time_s - soonest_s(zones)) / zones.reaction_s, 1.0)
+
+
+@compilable
+def pad_m(zones: Zones, row: int, time_s: float) -> float:
+    """How far outside the zone to aim. Less at first, when every metre costs much."""
+    return PAD * zones.metres[row, RADIUS] * max(_recovery(zones, time_s), 0.05)
+
+
+@compilable
 def forgiven_m(forecast: Forecast, zones: Zones, row: int, time_s: float) -> float:
     """The depth inside the zone that is put up with at this time."""
-    fading = max(0.0, 1 - (time_s - soonest_s(zones)) / zones.reaction_s)
     waived = zones.metres[row, WAIVED] if time_s > forecast.horizon_s / 2 else 0.0
-    return zones.metres[row, INSIDE] * fading + waived
+    return zones.metres[row, INSIDE] * (1 - _recovery(zones, time_s)) + waived
 
 
 @compilable

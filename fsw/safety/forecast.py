@@ -140,40 +140,42 @@ def transition_columns(forecast: Forecast, time_s: float) -> tuple[Vector, ...]:
 
 
 @compilable
-def _unfinished(forecast: Forecast, time_s: float) -> tuple[float, float]:
-    """What a steady burn adds to the offset and the velocity of an impulse at its middle, while it lasts."""
-    left_s = 2 * forecast.delay_s - time_s
-    if left_s <= 0:
-        return 0.0, 0.0
-    return left_s * left_s / (4 * forecast.delay_s), -left_s / (2 * forecast.delay_s)
+def _same_as_burn(forecast: Forecast, part: int, time_s: float) -> Vector:
+    """The change in one part of the present state, per delta-v, that has the effect by this time of the burn so far.
+
+    That is the mean over the burn of the inverse transition's velocity columns. Gravity is conservative, so the inverse
+    is the transpose with its blocks swapped.
+    """
+    h, burn_s = forecast.step_s, max(2 * forecast.delay_s, 1e-3)
+    column, steps = forecast.transitions[:, :, (part + 3) % 6], min(time_s, burn_s) / h
+    total = (0.0, 0.0, 0.0)
+    for k in range(min(math.ceil(steps), len(column) - 1)):
+        s = min(steps - k, 1.0)
+        rise = s**3 * (1 - s / 2)
+        areas = (s - rise, h * s * s * (1 / 2 - 2 * s / 3 + s * s / 4), rise, h * s**3 * (s / 4 - 1 / 3))
+        total = plus(total, _blend(column, k, areas), h / burn_s if part >= 3 else -h / burn_s)
+    return total
 
 
 @compilable
 def relative_state(forecast: Forecast, row: int, delta_v: Vector, time_s: float) -> tuple[Vector, Vector]:
-    """Own position and velocity less the neighbour's, after a burn of `delta_v`."""
+    """Own position and velocity less the neighbour's, with a steady burn of `delta_v` that starts now."""
     k, value, rate = _cubic(forecast, time_s)
     offset, velocity = _blend(forecast.paths[row], k, value), _blend(forecast.paths[row], k, rate)
-    if dot(delta_v, delta_v) == 0:
-        return offset, velocity
-    for j in range(6):
-        # An impulse after a delay is, to first order, the same impulse now from a start that is set back.
-        change = delta_v[j - 3] if j >= 3 else -forecast.delay_s * delta_v[j]
-        column = forecast.transitions[:, :, j]
-        offset, velocity = (
-            plus(offset, _blend(column, k, value), change),
-            plus(velocity, _blend(column, k, rate), change),
-        )
-    lead_s, lag = _unfinished(forecast, time_s)
-    return plus(offset, delta_v, lead_s), plus(velocity, delta_v, lag)
+    for part in range(6 if dot(delta_v, delta_v) > 0 else 0):
+        column, change = forecast.transitions[:, :, part], dot(_same_as_burn(forecast, part, time_s), delta_v)
+        offset = plus(offset, _blend(column, k, value), change)
+        velocity = plus(velocity, _blend(column, k, rate), change)
+    return offset, velocity
 
 
 @compilable
 def sensitivity(forecast: Forecast, normal: Vector, time_s: float) -> Vector:
     """The gradient, by the burn's delta-v, of the offset along `normal` at this time."""
-    x, y, z, vx, vy, vz = transition_columns(forecast, time_s)
-    by_position = dot(normal, x), dot(normal, y), dot(normal, z)
-    by_velocity = dot(normal, vx), dot(normal, vy), dot(normal, vz)
-    return plus(plus(by_velocity, by_position, -forecast.delay_s), normal, _unfinished(forecast, time_s)[0])
+    columns, gradient = transition_columns(forecast, time_s), (0.0, 0.0, 0.0)
+    for part in range(6):
+        gradient = plus(gradient, _same_as_burn(forecast, part, time_s), dot(normal, columns[part]))
+    return gradient
 
 
 @compilable

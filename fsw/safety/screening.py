@@ -11,9 +11,11 @@ from fsw.astro.vectors import norm
 from fsw.config import Body
 from fsw.safety.avoidance import COAST
 from fsw.safety.forecast import closest_time, fastest_rate_rad_s, look_ahead, relative_state
-from fsw.safety.slow_encounter import encounter_times_s, slow_encounter_probability, square_root
+from fsw.safety.probability import encounter_span_s
+from fsw.safety.slow_encounter import even_times_s, slow_encounter_probability, square_root
 
 _SAMPLES = 1024
+_BRIEF_RAD = 0.02
 
 
 @dataclass(frozen=True)
@@ -54,7 +56,11 @@ def screen(
         (own_then,), _ = coast_path(own, [time_s], body)
         (other_then,), (transition,) = coast_path(others[row], [time_s], body)
         covariance = transition @ covariances[row] @ transition.T
-        times_s = encounter_times_s(other_then - own_then, covariance, radius_m, time_s, (0.0, horizon_s), rate_rad_s)
+        first_s, last_s = np.add(encounter_span_s(other_then - own_then, covariance, radius_m), time_s)
+        # A fast pass would slip between times spread over the whole horizon.
+        brief = (last_s - first_s) * rate_rad_s < _BRIEF_RAD and last_s > 0 and first_s < horizon_s
+        start_s, end_s = (max(first_s, 0.0), min(last_s, horizon_s)) if brief else (0.0, horizon_s)
+        times_s = even_times_s(start_s, end_s, rate_rad_s)
         path, transitions = coast_path(others[row], times_s, body)
         offsets_m = (path - coast_path(own, times_s, body)[0])[:, :3]
         errors_m = transitions[:, :3] @ square_root(covariances[row])

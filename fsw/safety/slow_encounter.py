@@ -14,13 +14,12 @@ from statistics import NormalDist
 
 import numpy as np
 
-from fsw.safety.probability import encounter_span_s, principal_axes, upper_tail
+from fsw.safety.probability import principal_axes, upper_tail
 
 _quantile = np.frompyfunc(NormalDist().inv_cdf, 1, 1)
 _PILOTS = 8
 _BATCH_NODES = 100_000
 _CELL_RAD = 0.005
-_BRIEF_RAD = 0.02
 
 
 def square_root(covariance: np.ndarray) -> np.ndarray:
@@ -31,21 +30,9 @@ def square_root(covariance: np.ndarray) -> np.ndarray:
     return scale[:, None] * axes * np.sqrt(np.maximum(variances, 0.0))
 
 
-def encounter_times_s(
-    relative_state: np.ndarray,
-    covariance: np.ndarray,
-    radius_m: float,
-    at_s: float,
-    window_s: tuple[float, float],
-    rate_rad_s: float,
-) -> np.ndarray:
-    """Even times over the window, or over just the pass near `at_s` if that is brief enough to slip between them."""
-    first_s, last_s = encounter_span_s(relative_state, covariance, radius_m)
-    start_s, end_s = window_s
-    span_s = last_s - first_s
-    if span_s * rate_rad_s < _BRIEF_RAD and start_s < at_s + last_s and at_s + first_s < end_s:
-        start_s, end_s = max(start_s, at_s + first_s - span_s / 2), min(end_s, at_s + last_s + span_s / 2)
-    return np.linspace(start_s, end_s, min(max(math.ceil((end_s - start_s) * rate_rad_s / _CELL_RAD), 64), 8192))
+def even_times_s(start_s: float, end_s: float, rate_rad_s: float) -> np.ndarray:
+    """Times close enough for paths on an orbit of this mean motion to be straight between them."""
+    return np.linspace(start_s, end_s, min(max(math.ceil((end_s - start_s) * rate_rad_s / _CELL_RAD), 128), 8192))
 
 
 def slow_encounter_probability(
@@ -86,7 +73,7 @@ def _hits(
     centre = np.einsum("sij,si->sj", axes, offset)
 
     # One axis after another, draw from the normal law cut to what is left of the ball.
-    inside, room, drawn = np.ones(len(times)), np.full(len(times), radius_m**2), np.empty_like(centre)
+    inside, room, drawn = np.ones(len(times)), np.full(len(times), radius_m**2, float), np.empty_like(centre)
     for axis in range(3):
         half, sigma, distance = np.sqrt(np.maximum(room, 0.0)), sigmas[:, axis], np.abs(centre[:, axis])
         near, far = upper_tail((distance - half) / sigma), upper_tail((distance + half) / sigma)
