@@ -1,0 +1,246 @@
+"""The part that tells an agent where it and its neighbours are."""
+
+import math
+import struct
+
+import numpy as np
+
+from fsw.agent import Burn, Fix, Inputs
+from fsw.config import Config
+from fsw.navigation import layout as at
+from fsw.navigation.clock import Clock
+from fsw.navigation.cycle import cycle
+from fsw.navigation.estimate import Estimate
+from fsw.navigation.innovations import Innovations
+from fsw.navigation.model import shared_array
+from fsw.navigation.report import BURN_IN_RTN, MEASURED, VERSION, WIRE, is_report
+from fsw.navigation.thruster import Thruster
+from fsw.navigation.tuning import Tuning
+
+LEADER = "<leader>"
+"""The name of the virtual leader's track."""
+
+_SOURCES = {"fix": at.FIRST_SOURCE, "upload": at.SECOND_SOURCE, "report": at.FIRST_SOURCE, "sighting": at.SECOND_SOURCE}
+_MOST_WAITING = 4096
+_UNREAD = (math.nan, math.nan, math.nan)
+_NO_BURN = (0.0,) * 7
+_NO_SIGHTINGS = np.empty(0)
+_HEADER = struct.Struct("<II")
+
+
+class Navigator:
+    """A Kalman filter for this spacecraft, its neighbours and the virtual leader.
+
+    At each step: `hear` the reports that came, `update`, decide, tell it what you `fired`, and broadcast its `report`.
+    Where a method takes a name, None means this spacecraft. What is not known yet reads None.
+    """
+
+    def __init__(self, config: Config, tuning: Tuning | None = None) -> None:
+        self.tuning = tuning = tuning or Tuning()
+        self.clock = Clock()
+        self.time_ns = 0
+        """The mission time of the last update."""
+        self._hardware = config.hardware
+        self._thruster = Thruster(config.hardware, tuning)
+        self._slots: dict[str, int] = {}
+        self._rows = np.zeros((2, at.ROW))
+        self._covariance = np.zeros((2, at.OWN, at.JOINT))
+        self._shared = shared_array(config, tuning)
+        self._waiting: list[bytes] = []
+        self._in_use: set[int] = set()
+        self._boot_ns: int | None = None
+        self._fix: Fix | None = None
+        self._stamps_ns: list[int | None] = [None, None]
+
+    def hear(self, sender: str, report: bytes) -> bool:
+        """Keep a neighbour's `report` for the next update. False if it is malformed, or there is no room."""
+        slot = is_report(report) and len(self._waiting) < _MOST_WAITING and self._claim(sender)
+        if slot:
+            self._waiting.append(_HEADER.pack(slot, at.FIRST_SOURCE) + report)
+        return bool(slot)
+
+    def hear_state(self, name: str, state: Fix, sigma_m: float, sigma_m_s: float) -> bool:
+        """Keep somebody's estimate of a state for the next update. It replaces a track that is less certain."""
+        try:
+            return self.hear(name, _pack(state, sigma_m, sigma_m_s, 0))
+        except (struct.error, OverflowError, TypeError):
+            return False
+
+    def update(self, inputs: Inputs) -> None:
+        """Move to this step's time, and take in the sensors and all that was heard."""
+        self._tell_time(inputs)
+        hardware, waiting, fix = self._hardware, self._waiting, inputs.fix
+        if fix is not None:
+            sigmas = hardware.fix_sigma_m or 0.0, hardware.fix_sigma_m_s or 0.0
+            waiting.append(_HEADER.pack(0, at.FIRST_SOURCE) + _pack(fix, *sigmas, MEASURED))
+        if inputs.upload is not None:
+            sigmas = hardware.upload_sigma_m or 0.0, hardware.upload_sigma_m_s or 0.0
+            waiting.append(_HEADER.pack(0, at.SECOND_SOURCE) + _pack(inputs.upload, *sigmas, MEASURED))
+        if inputs.leader is not None:
+            self.hear(LEADER, _pack(inputs.leader, 0.0, 0.0, MEASURED))
+        if inputs.fuel_kg is not None:
+            self._thruster.fuel_kg = max(0.0, inputs.fuel_kg)
+        seen: list[float] = []
+        for sighting in inputs.sightings:
+            if slot := self._claim(sighting.target):
+                seen += (slot, sighting.range_m, *sighting.direction_icrf)
+        cycle(
+            self._rows,
+            self._covariance,
+            self._shared,
+            self.time_ns,
+            np.frombuffer(b"".join(waiting), at.STATE_RECORD),
+            np.array(seen, dtype=float) if seen else _NO_SIGHTINGS,
+            _UNREAD if inputs.delta_v_icrf_m_s is None else inputs.delta_v_icrf_m_s,
+        )
+        self._fix = fix
+        waiting.clear()
+        self._in_use.clear()
+
+    def fired(self, burn: Burn) -> None:
+        """Account for a burn commanded at this step. It replaces the last one; no duration stops that."""
+        self._thruster.expect(burn, self.time_ns * 1e-9, self._rows[0])
+
+    def report(self) -> bytes | None:
+        """What neighbours should `hear`: this step's fix if it was sound, else the estimate, and the burn ahead."""
+        own, fix, now_s = self._rows[0, : at.SECOND_SOURCE].tolist(), self._fix, self.time_ns * 1e-9
+        if not own[at.KNOWN]:
+            return None
+        flags, state = BURN_IN_RTN if own[at.BURN_RTN] else 0, own[:6]
+        if fix is not None and not (own[at.FIRST_SOURCE + at.STREAK] or own[at.FIRST_SOURCE + at.REPEATS]):
+            flags, state = flags | MEASURED, [*fix.position_icrf_m, *fix.velocity_icrf_m_s]
+            state += self._hardware.fix_sigma_m or 0.0, self._hardware.fix_sigma_m_s or 0.0
+        else:
+            variances = self._covariance[0].diagonal().tolist()
+            state += math.sqrt(abs(sum(variances[:3]))), math.sqrt(abs(sum(variances[3:6])))
+        start_s, scale = max(own[at.BURN_START], now_s), own[at.SCALE]
+        x, y, z = own[at.BURN_ACCELERATION : at.BURN_RTN]
+        sigma = math.sqrt(self._thruster.along + abs(self._covariance.item(0, at.SCALE, at.SCALE)))
+        burn = (x * scale, y * scale, z * scale, start_s - now_s, max(own[at.BURN_END] - start_s, 0.0))
+        return WIRE.pack(self.time_ns, *state, *burn, sigma / max(scale, 0.01), own[at.ODOMETER], flags, VERSION)
+
+    @property
+    def ready(self) -> bool:
+        """Whether our own state is known. Until then nothing is tracked."""
+        return bool(self._rows.item(0, at.KNOWN))
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return tuple(name for name, slot in self._slots.items() if self._rows.item(slot, at.KNOWN))
+
+    @property
+    def thrust_scale(self) -> float:
+        """The thruster's acceleration as learnt, over the data sheet's."""
+        return self._rows.item(0, at.SCALE) if self.ready else 1.0
+
+    def state(self, name: str | None = None) -> np.ndarray | None:
+        """Position and velocity in ICRF axes."""
+        slot = self._known(name)
+        if slot is None:
+            return None
+        return self._rows[0, :6] + self._rows[slot, :6] if slot else self._rows[0, :6].copy()
+
+    def estimate(self, name: str | None = None) -> Estimate | None:
+        state = self.state(name)
+        if state is None:
+            return None
+        covariance = self._covariance[0, :6, :6].copy()
+        if name is not None:
+            track = self._covariance[self._slots[name], :6]
+            covariance += track[:, :6] + track[:, :6].T + track[:, at.OWN :]
+        return Estimate(self.time_ns, state, covariance)
+
+    def relative(self, name: str) -> Estimate | None:
+        """Its state less ours. Errors that both share cancel, so this may be far surer than either."""
+        slot = self._known(name)
+        if not slot:
+            return None
+        return Estimate(self.time_ns, self._rows[slot, :6].copy(), self._covariance[slot, :6, at.OWN :].copy())
+
+    def relatives(self) -> tuple[tuple[str, ...], np.ndarray, np.ndarray]:
+        """Every name, with its relative state (k, 6) and covariance (k, 6, 6)."""
+        names = self.names
+        slots = np.array([self._slots[name] for name in names], dtype=np.intp)
+        return names, self._rows[:, :6].take(slots, 0), self._covariance[:, :6, at.OWN :].take(slots, 0)
+
+    def age_s(self, name: str | None = None) -> float:
+        """Since the last measurement that the filter accepted. Infinite if there was none."""
+        slot = self._known(name)
+        return math.inf if slot is None else self.time_ns * 1e-9 - self._rows.item(slot, at.ACCEPTED_AT)
+
+    def innovations(self, source: str, name: str | None = None) -> Innovations:
+        """The record of our own "fix" or "upload", or of the "report" or "sighting" of a name."""
+        if source not in _SOURCES or (name is None) != (source in ("fix", "upload")):
+            raise ValueError(
+                f'innovations({source!r}, {name!r}): ask for "fix" or "upload", or "report" or "sighting" and a name'
+            )
+        slot, first = 0 if name is None else self._slots.get(name), _SOURCES[source]
+        if slot is None or not self._rows.item(slot, first + at.COUNT):
+            return Innovations(silent_s=0.0 if self._boot_ns is None else (self.time_ns - self._boot_ns) * 1e-9)
+        count, rejected, streak, level, mean, miss, rate, repeats, burns, resets, read_s = self._rows[
+            slot, first : first + at.LAST_READING
+        ].tolist()
+        counts = int(count), int(rejected), int(streak)
+        return Innovations(
+            *counts, level, mean, miss, rate, int(repeats), int(burns), int(resets), self.time_ns * 1e-9 - read_s
+        )
+
+    def contradictions(self, name: str) -> int:
+        """How many of its reports in a row have disagreed with our sightings of it."""
+        slot = self._slots.get(name)
+        return int(self._rows.item(slot, at.CONTRADICTIONS)) if slot else 0
+
+    def forget(self, name: str) -> None:
+        """Drop a track, and what has been heard of it since the last update."""
+        if slot := self._slots.pop(name, 0):
+            self._rows[slot] = 0.0
+            header = _HEADER.pack(slot, at.FIRST_SOURCE)
+            self._waiting = [record for record in self._waiting if not record.startswith(header)]
+
+    def _known(self, name: str | None) -> int | None:
+        slot = 0 if name is None else self._slots.get(name)
+        return slot if slot is not None and self._rows.item(slot, at.KNOWN) else None
+
+    def _claim(self, name: str) -> int:
+        """The slot for a name that there is news of, or 0 if there is no room."""
+        slot = self._slots.get(name) or self._open(name)
+        self._in_use.add(slot)
+        return slot
+
+    def _open(self, name: str) -> int:
+        if len(self._slots) >= self.tuning.max_tracks and not self._make_room():
+            return 0
+        taken = set(self._slots.values())
+        slot = self._slots[name] = next(slot for slot in range(1, len(taken) + 2) if slot not in taken)
+        if slot == len(self._rows):
+            self._rows = np.concatenate((self._rows, np.zeros_like(self._rows)))
+            self._covariance = np.concatenate((self._covariance, np.zeros_like(self._covariance)))
+        self._shared[at.SLOTS] = max(self._shared[at.SLOTS], slot + 1)
+        return slot
+
+    def _make_room(self) -> bool:
+        """Drop the stalest track, unless all were measured at the last step: a full table must not churn."""
+        idle = [name for name, slot in self._slots.items() if slot not in self._in_use and name != LEADER]
+        stalest = max(idle, key=self.age_s, default=None)
+        if stalest is None or self.age_s(stalest) <= self.clock.step_ns * 1.5e-9:
+            return False
+        self.forget(stalest)
+        return True
+
+    def _tell_time(self, inputs: Inputs) -> None:
+        """A fix and the leader's state are stamped with the present, unless they are frozen. An upload is past."""
+        known_ns = None
+        for index, fix in enumerate((inputs.leader, inputs.fix)):
+            if fix is not None and fix.time_ns != self._stamps_ns[index]:
+                known_ns = self._stamps_ns[index] = fix.time_ns
+        self.time_ns = self.clock.tick(
+            inputs.now_ns, known_ns, None if inputs.upload is None else inputs.upload.time_ns
+        )
+        if self._boot_ns is None:
+            self._boot_ns = self.time_ns
+
+
+def _pack(fix: Fix, sigma_m: float, sigma_m_s: float, flags: int) -> bytes:
+    return WIRE.pack(
+        fix.time_ns, *fix.position_icrf_m, *fix.velocity_icrf_m_s, sigma_m, sigma_m_s, *_NO_BURN, flags, VERSION
+    )
