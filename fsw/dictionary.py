@@ -55,7 +55,11 @@ class Channel:
 
 COMMANDS = {
     "burn": CommandKind("Fire the thruster.", BurnArguments, hazardous=True),
-    "formation": CommandKind("Move the named members to new stations.", FormationArguments, hazardous=True),
+    "formation": CommandKind(
+        "Move to new stations. Send it to each member that moves.",
+        FormationArguments,
+        hazardous=True,
+    ),
     "observe": CommandKind("Switch the payload on or off.", SwitchArguments),
     "safe-mode": CommandKind("Enter or leave safe mode.", SwitchArguments),
     "reboot": CommandKind("Restart the software.", hazardous=True),
@@ -66,9 +70,30 @@ COMMANDS = {
 
 TELEMETRY = {
     "fuel_kg": Channel("Fuel left, by the onboard account.", "kg"),
+    "status": Channel("0 healthy, 1 safe mode, 2 adrift, 3 lost."),
+    "members_trusted": Channel("Members heard lately and not excommunicated."),
+    "members_excommunicated": Channel("Members that this one ignores."),
+    "station_error_m": Channel("Distance from the station, as known on board.", "m"),
+    "tracking_error_m": Channel("Distance from the virtual copy.", "m"),
+    "input_gain": Channel("The adapted factor on commands: nominal over real acceleration."),
 }
 
 EVENTS = {
     "command-executed": "A command was carried out.",
     "command-failed": "A command was refused; the detail gives the reason.",
+    "command-queued": "A ground station began to send a command.",
+    "command-acknowledged": "A ground station heard that a command was carried out, or why not.",
+    "avoidance": "Coasting was unsafe, so the spacecraft burned to keep clear of a member.",
+    "apoptosis": "The spacecraft found a fault of its own; the detail names it and the remedy.",
+    "recovered": "A fault of its own has passed.",
+    "fuel-leak": "The tank loses more than the burns account for.",
+    "safe-mode": "Safe mode began or ended.",
+    "member-silent": "A member has not been heard for too long.",
+    "member-heard": "A silent member is heard again.",
+    "member-excommunicated": "A member is ignored from now on, and still avoided; the detail gives the reason.",
+    "member-readmitted": "An excommunicated member is listened to again.",
+    "leader-found": "Word of the virtual leader arrived where there was none.",
+    "leader-handed-over": "A member stands in for the virtual leader.",
+    "leader-restored": "The true virtual leader is followed again.",
+    "leader-lost": "There is no leader to follow, and nobody stands in.",
 }

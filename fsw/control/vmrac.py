@@ -9,6 +9,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from fsw.astro.vectors import scaled
 from fsw.units import Vector
 
 State = tuple[float, float, float, float, float, float]
@@ -67,10 +68,6 @@ def restricted_effort(command: Vector, acceleration_m_s2: float) -> Vector:
     return scaled(command, acceleration_m_s2 / size) if size > 0 else command
 
 
-def scaled(vector: Vector, factor: float) -> Vector:
-    return (vector[0] * factor, vector[1] * factor, vector[2] * factor)
-
-
 def limited(vector: Vector, most: float) -> Vector:
     return restricted_effort(vector, most) if math.hypot(*vector) > most else vector
 
@@ -91,15 +88,6 @@ def drifted(state: Sequence[float], seconds: float) -> State:
     """The model between pulses."""
     x, y, z, vx, vy, vz = state
     return (x + vx * seconds, y + vy * seconds, z + vz * seconds, vx, vy, vz)
-
-
-def tracking(gains: Gains, error: Sequence[float], feed_forward_m_s2: Vector) -> Vector:
-    """The effort w that keeps a nominal spacecraft on its virtual copy. `error` is spacecraft less copy.
-
-    The real spacecraft is commanded w times the adapted input gain.
-    """
-    ux, uy, uz = protocol(gains, error, ((1.0, ORIGIN),))
-    return (ux + feed_forward_m_s2[0], uy + feed_forward_m_s2[1], uz + feed_forward_m_s2[2])
 
 
 def adapted(

@@ -7,6 +7,8 @@ from fsw.agent import Agent
 BUILT_IN = {
     "idle": "fsw.programs.idle:Idle",
     "ring": "fsw.programs.ring:Ring",
+    "formation": "fsw.programs.formation:Formation",
+    "ground": "fsw.programs.ground:Ground",
 }
 
 

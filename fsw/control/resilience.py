@@ -1,0 +1,20 @@
+"""Consensus among members of which some may lie."""
+
+import math
+from collections.abc import Sequence
+
+from fsw.control.vmrac import Gains, State
+
+
+def without_outliers(own: State, others: Sequence[State], liars: int, tolerance_m: float, gains: Gains) -> list[State]:
+    """`others` less the `liars` states that disagree most with our own, if they do so by more than the tolerance.
+
+    With at most that many liars, a lie that is left is either within the tolerance or no farther off than an honest
+    state that was dropped. It is the mean-subsequence-reduced rule (LeBlanc et al. 2013) on whole vectors.
+    """
+    if not liars:
+        return list(others)
+    lead_s, position, velocity = gains.velocity_s / gains.position_s2, own[:3], own[3:]
+    ranked = sorted((math.dist(x[:3], position) + lead_s * math.dist(x[3:], velocity), x) for x in others)
+    sure = len(ranked) - liars
+    return [x for k, (gap_m, x) in enumerate(ranked) if k < sure or gap_m <= tolerance_m]

@@ -1,0 +1,54 @@
+"""Sorting what the radio brought, so that nothing stale, repeated, damaged or unwanted gets further."""
+
+import math
+from collections import Counter
+from collections.abc import Sequence
+
+from fsw.agent import Packet
+from fsw.crosslink.frame import Kind, unseal
+from fsw.crosslink.heartbeat import Heartbeat
+from fsw.crosslink.relay import Delivery, Relay
+from fsw.health.roster import Roster
+from fsw.health.settings import HealthSettings
+from fsw.navigation.navigator import Navigator
+
+FRAMES_PER_PERIOD = 48
+"""More than this from one member is babble. One that relays at full rate sends 9."""
+
+
+class Receiver:
+    def __init__(self, roster: Roster, relay: Relay, nav: Navigator) -> None:
+        self.roster, self.relay, self.nav = roster, relay, nav
+        self.last_ns = 0
+
+    def sort(
+        self, packets: Sequence[Packet], now_ns: int, period_ns: int, health: HealthSettings
+    ) -> tuple[list[bytes], list[Delivery]]:
+        """Hand heartbeats to the roster and the rest to the relay. Returns word of the leader, and our commands."""
+        roster = self.roster
+        if len(packets) > FRAMES_PER_PERIOD and health.excommunication:
+            packets = self._without_babble(packets, math.ceil((now_ns - self.last_ns) / period_ns - 0.1))
+        self.last_ns = now_ns
+        oldest_ns, latest_ns = now_ns - health.patience * period_ns, now_ns + period_ns
+        offers, deliveries = {}, {}
+        for packet in packets:
+            sender, fields = packet.peer, unseal(packet.payload)
+            if not fields or sender is None:
+                continue
+            if fields[0] == Kind.HEARTBEAT:
+                beat = Heartbeat.decode(fields)
+                if beat is None or sender not in roster.members or not oldest_ns <= beat.time_ns <= latest_ns:
+                    continue
+                if roster.hear(sender, beat, self.nav, health) and beat.offer:
+                    offers[sender] = beat.offer
+            elif not roster.is_banned(sender) and (delivery := self.relay.receive(packet.payload, fields)):
+                deliveries[delivery.origin, delivery.serial] = delivery
+        return list(offers.values()), list(deliveries.values())
+
+    def _without_babble(self, packets: Sequence[Packet], periods: int) -> list[Packet]:
+        allowed = FRAMES_PER_PERIOD * max(periods, 1)
+        counts = Counter(packet.peer or "" for packet in packets)
+        babblers = [name for name, count in counts.items() if name in self.roster.members and count > allowed]
+        for name in babblers:
+            self.roster.excommunicate(name, "it babbles")
+        return [packet for packet in packets if packet.peer not in babblers]
