@@ -1,5 +1,6 @@
 """The contract between a spacecraft's software and everything outside it."""
 
+import copy
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar
@@ -124,7 +125,8 @@ class Agent:
 
     def __init__(self, config: Config) -> None:
         self.config = config
-        self.settings: Any = config.settings if self.Settings is None else from_plain(self.Settings, config.settings)
+        own = copy.deepcopy(config.settings) if config.settings else {}
+        self.settings: Any = own if self.Settings is None else from_plain(self.Settings, own)
 
     def step(self, inputs: Inputs) -> Outputs:
         raise NotImplementedError(f"{type(self).__name__} must define step(inputs)")

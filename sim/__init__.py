@@ -1,1 +1,49 @@
-"""The simulated world."""
+"""The simulated world. The names in `__all__` are public; every module below is private."""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sim.analysis.own_checks import SwarmState
+    from sim.engine.replay import replay
+    from sim.engine.runs import resume, run
+    from sim.errors import InputError, RunError
+    from sim.faults.fault import Condition, Fault, Victim
+    from sim.record.result import Run, open_run
+    from sim.remote.options import RemoteOptions
+    from sim.scenario.loader import load
+
+__all__ = [
+    "Condition",
+    "Fault",
+    "InputError",
+    "RemoteOptions",
+    "Run",
+    "RunError",
+    "SwarmState",
+    "Victim",
+    "load",
+    "open_run",
+    "replay",
+    "resume",
+    "run",
+]
+
+# Looked up on first use, so that the command line starts without numba.
+_HOMES = {
+    "sim.analysis.own_checks": ("SwarmState",),
+    "sim.engine.replay": ("replay",),
+    "sim.engine.runs": ("resume", "run"),
+    "sim.errors": ("InputError", "RunError"),
+    "sim.faults.fault": ("Condition", "Fault", "Victim"),
+    "sim.record.result": ("Run", "open_run"),
+    "sim.remote.options": ("RemoteOptions",),
+    "sim.scenario.loader": ("load",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for module, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(module), name)
+    raise AttributeError(f"module 'sim' has no attribute {name!r}")

@@ -1,28 +1,11 @@
 """Who steps the agents: this process, or others across a wire."""
 
-import traceback
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any, Protocol
 
 from fsw.agent import Agent, Inputs, Outputs
 from fsw.config import Config
-
-
-@dataclass(slots=True)
-class Crash:
-    """The agent raised. The text is its traceback."""
-
-    text: str
-
-    @classmethod
-    def of(cls, error: BaseException) -> "Crash":
-        """With bare file names and no frame of the caller, so that a digest does not depend on where code lies."""
-        lines = ["Traceback (most recent call last):"]
-        for frame in traceback.extract_tb(error.__traceback__)[1:][-30:]:
-            file_name = frame.filename.replace("\\", "/").rpartition("/")[2]
-            lines += [f'  File "{file_name}", line {frame.lineno}, in {frame.name}', f"    {frame.line}"]
-        return cls("\n".join([*lines, "".join(traceback.format_exception_only(error)).rstrip()[:2000]]))
+from hil.crash import Crash, not_outputs
 
 
 class Crew(Protocol):
@@ -72,7 +55,7 @@ class LocalCrew:
             try:
                 answer = agent if isinstance(agent, Crash) else agent.step(given)
                 if not isinstance(answer, (Outputs, Crash)):
-                    raise TypeError(f"step() must return fsw.Outputs, not {type(answer).__name__}")
+                    raise not_outputs(answer)
             except (Exception, SystemExit) as error:
                 answer = Crash.of(error)
             answers.append(answer)

@@ -64,7 +64,7 @@ class Victim(Protocol):
 
 @dataclass(frozen=True)
 class Fault:
-    """Derive a frozen dataclass from this. Its fields are the ``[[fault]]`` table's own keys, marked with `fsw.Unit`."""
+    """Derive a frozen dataclass from this. Its fields, marked with `fsw.Unit`, are the fault's own keys."""
 
     default_duration_ns: ClassVar[int | None] = None
     """None lasts for good, and zero is over at once."""

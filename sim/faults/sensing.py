@@ -44,7 +44,7 @@ class SensorDead(_SensorFault):
 
 @dataclass(frozen=True)
 class SensorFrozen(_SensorFault):
-    """The `sensor` repeats its last reading, time stamp and all."""
+    """The `sensor` repeats the first reading that it takes under the fault, time stamp and all."""
 
     def impair(self, condition: Condition, victim: Victim) -> None:
         condition.frozen_sensors.add(self.sensor)

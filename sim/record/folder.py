@@ -3,7 +3,9 @@
 import json
 import os
 import shutil
+import sys
 from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
@@ -24,11 +26,27 @@ def create(folder: Path, overwrite: bool = False) -> None:
                 raise InputError(f"{folder}: this folder holds other files. Choose a new or empty one with --out.")
             if not overwrite:
                 raise InputError(f"{folder}: a run is here already. Choose another --out, or pass --overwrite.")
+            with held(folder):
+                pass
             shutil.rmtree(folder.resolve())
         folder.resolve().mkdir(parents=True, exist_ok=True)
         (folder / MARKER).write_text(f"{FORMAT_VERSION}\n")
     except OSError as error:
         raise InputError(f"{folder}: cannot make this folder: {error.strerror}. Choose another --out.") from error
+
+
+@contextmanager
+def held(folder: Path) -> Iterator[None]:
+    """Keep other processes from flying into this folder. The lock goes with its process, however that ends."""
+    with (folder / MARKER).open("a") as marker:
+        if sys.platform != "win32":
+            import fcntl
+
+            try:
+                fcntl.flock(marker, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except BlockingIOError:
+                raise InputError(f"{folder}: another process is flying this run. Wait for it, or stop it.") from None
+        yield
 
 
 def write_whole(path: Path, content: bytes) -> None:
@@ -48,8 +66,8 @@ def write_whole(path: Path, content: bytes) -> None:
 
 
 def check_run(folder: Path) -> None:
-    if not (folder / "scenario.toml").is_file():
-        raise InputError(f"{folder}: this is not a run folder; it has no scenario.toml. Name one that a run wrote.")
+    if not ((folder / "scenario.toml").is_file() and any((folder / name).exists() for name in (MARKER, "states"))):
+        raise InputError(f"{folder}: this is not a run folder. Name one that `volery run` wrote.")
 
 
 def read_summary(folder: Path) -> dict[str, Any]:

@@ -20,7 +20,7 @@ from sim.scenario.resolved import GroundStation, Spacecraft, State
 from sim.scenario.schema.network import GroundStationTable
 from sim.scenario.schema.spacecraft import MOST_SPACECRAFT, SpacecraftTable
 from sim.streams import stream
-from sim.truth.model import MAX_PLATES, Plate, Vehicle
+from sim.truth.model import Plate, Vehicle
 
 
 class Fleet:
@@ -36,8 +36,6 @@ class Fleet:
     def add_spacecraft(self, table: SpacecraftTable, leader: State | None) -> None:
         if table.gnss and self.body.name != "earth":
             raise KeyProblem("gnss", "GNSS works in Earth orbit only. Use uploads and ranging here")
-        if len(table.plates) > MAX_PLATES:
-            raise KeyProblem("plates", f"the limit is {MAX_PLATES}. Merge plates that face the same way")
         if table.station and leader is None:
             raise KeyProblem("station", "a station is a place about the leader. Add a [leader] with an orbit")
         software, settings = self._software(table)

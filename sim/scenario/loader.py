@@ -35,9 +35,9 @@ def load(scenario: str | Path, overrides: Mapping[str, Any] | None = None, seed:
     return resolve(given, path)
 
 
-def resolve(given: dict[str, Any], path: Path) -> Scenario:
+def resolve(given: dict[str, Any], path: Path, label: str | None = None) -> Scenario:
     """The scenario that `given` describes, as if it had been read from `path`."""
-    with reading(str(path), given):
+    with reading(label or str(path), given):
         return _resolve(Document.model_validate(given), path)
 
 
@@ -81,6 +81,7 @@ def _resolve(document: Document, path: Path) -> Scenario:
         orders=resolve_orders(document, fleet),
         faults=tuple(faults),
         modules=code.modules,
+        assumptions=(*files.assumptions, *(forces.gravity.field.assumptions if forces.gravity else ())),
     )
 
 

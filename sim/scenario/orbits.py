@@ -31,6 +31,7 @@ class OrbitFiles:
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
+        self.assumptions: list[str] = []
         self._tracks: dict[str, list[Track]] = {}
 
     def tracks(self, orbit: OrbitTable) -> "list[Track]":
@@ -73,7 +74,9 @@ def initial_states(orbit: OrbitTable, epoch: Epoch, body: Body, files: OrbitFile
     if orbit.file is not None:
         tracks = files.tracks(orbit)
         with at("file"):
-            return [_from_track(track, epoch, body) for track in tracks]
+            states = [_from_track(track, epoch, body) for track in tracks]
+        files.assumptions += [text for track in tracks for text in track.assumptions(epoch)]
+        return states
     return [_from_vectors(orbit, epoch, body) if orbit.a is None else _from_elements(orbit, orbit.a, body)]
 
 

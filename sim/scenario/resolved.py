@@ -81,6 +81,7 @@ class Scenario:
     faults: tuple[PlannedFault, ...]
     modules: Mapping[str, Path | None]
     """The user's Python modules, with the file of each that lies in `folder`."""
+    assumptions: tuple[str, ...]
 
     @property
     def duration_ns(self) -> int:

@@ -10,13 +10,11 @@ from sim.errors import InputError
 from sim.formats.text import read_text
 
 DEEPEST = 32
-LARGEST_FILE_BYTES = 32 * 2**20
+LARGEST_FILE_BYTES = 16 * 2**20
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    if path.is_file() and path.stat().st_size > LARGEST_FILE_BYTES:
-        raise InputError(f"{path}: it is over the limit of {LARGEST_FILE_BYTES >> 20} MB. Use count for large groups.")
-    text = read_text(path)
+    text = read_text(path, max_bytes=LARGEST_FILE_BYTES)
     try:
         document = tomllib.loads(text)
     except RecursionError:

@@ -154,7 +154,7 @@ class SpacecraftTable(Table):
     """For the sphere and the plates alike."""
     reflectivity: Sigma = 1.2
     """The sphere's radiation pressure coefficient."""
-    plates: tuple[PlateTable, ...] = ()
+    plates: Annotated[tuple[PlateTable, ...], Field(max_length=16)] = ()
     """Flat faces of a nadir-pointing body, in place of the sphere."""
     orbit: OrbitTable | None = None
     """The default is the leader's; without a `place`, each then starts on its station."""

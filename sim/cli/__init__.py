@@ -1,0 +1,60 @@
+"""The ``volery`` command. Commands import what they need when they run, so that it starts quickly."""
+
+import sys
+
+import typer
+
+from sim.cli import node
+from sim.cli.check import check
+from sim.cli.conjunction import conjunction
+from sim.cli.export import export
+from sim.cli.feed import feed
+from sim.cli.listing import list_shipped
+from sim.cli.new import new
+from sim.cli.replay import replay
+from sim.cli.report import report
+from sim.cli.resume import resume
+from sim.cli.run import run
+from sim.cli.terminal import say
+from sim.errors import InputError, RunError
+
+app = typer.Typer(
+    help="Fly a spacecraft swarm's flight software against a true world.\n\n"
+    "Exit codes: 0 every requirement held, 1 one failed, 2 bad input, 3 the run broke off.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
+app.command()(run)
+app.command()(check)
+app.command("list")(list_shipped)
+app.command()(new)
+app.command()(report)
+app.command()(resume)
+app.command()(replay)
+app.command()(export)
+app.command()(conjunction)
+app.command(**node.REGISTRATION)(node.node)
+app.command()(feed)
+
+
+def main() -> None:
+    try:
+        app(prog_name="volery")
+    except InputError as error:
+        say(str(error))
+        sys.exit(2)
+    except RunError as error:
+        say(str(error))
+        sys.exit(3)
+    except MemoryError:
+        say("The run broke off: it ran out of memory.")
+        sys.exit(3)
+    except SystemExit as stop:
+        # typer turns Ctrl-C into 130.
+        sys.exit(3 if stop.code == 130 else stop.code)
+    except Exception:
+        # Python's own exit code, 1, would say that a requirement failed.
+        sys.excepthook(*sys.exc_info())
+        sys.exit(3)

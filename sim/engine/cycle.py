@@ -1,0 +1,178 @@
+"""One cycle of all the agents that are due together: sense, step, act."""
+
+from typing import Any
+
+from fsw.agent import Fix, Inputs, Outputs
+from fsw.units import SECOND_NS
+from hil.crash import Crash
+from sim.devices.thruster import Demand
+from sim.engine.agenda import Phase
+from sim.engine.hardware import Hardware
+from sim.engine.node import Node
+from sim.engine.world import World
+from sim.links.network import Network
+
+HURRIED_NS = 100_000
+MOST_HURRIED_STEPS = 1000
+LARGEST_STORE_BYTES = 2**20
+
+
+class Cycle:
+    """All inputs are gathered before any output takes effect, so agents that step together cannot see who was first."""
+
+    def __init__(self, world: World, network: Network, hardware: Hardware) -> None:
+        self.world, self.network, self.hardware = world, network, hardware
+        self.steps = 0
+
+    def run(self, due: list[int]) -> None:
+        world, now_ns = self.world, self.world.now_ns
+        candidates = [world.nodes[index] for index in sorted(set(due))]
+        nodes = [node for node in candidates if node.wake_ns == now_ns and not node.condition.hung]
+        if not nodes:
+            return
+        indices = [node.index for node in nodes]
+        in_orbit = indices if indices[-1] < world.count else [index for index in indices if index < world.count]
+        states: list[Any] = world.rows(in_orbit) if in_orbit else []
+        states += [None] * (len(nodes) - len(states))
+        inputs = self._sense(nodes, states)
+        demands: list[Demand] = []
+        for node, state, given, answer in zip(nodes, states, inputs, self._step(indices, inputs), strict=True):
+            if isinstance(answer, Outputs):
+                try:
+                    self._act(node, state, answer, demands)
+                except (TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
+                    self._crash(node, f"step() returned outputs that cannot be used: {error}", demands)
+            elif answer is None:
+                assert self.hardware.remote is not None
+                node.commands[:0] = given.commands
+                world.wake(node, now_ns + self.hardware.remote.retry_ns(node.index))
+            else:
+                self._crash(node, answer.text, demands)
+        self.steps += len(nodes)
+        if demands:
+            self.hardware.ignite(demands)
+
+    def _sense(self, nodes: list[Node], states: list[Any]) -> list[Inputs]:
+        world, now_ns, settle = self.world, self.world.now_ns, self.network.settle
+        gathered = []
+        for node, state in zip(nodes, states, strict=True):
+            if node.in_flight:
+                settle(node, now_ns)
+            if state is None:
+                inputs = Inputs(now_ns, node.inbox)
+            else:
+                x, y, z, vx, vy, vz, fuel_kg, _, _, _, _ = state
+                inputs = Inputs(now_ns, node.inbox, Fix(now_ns, (x, y, z), (vx, vy, vz)), fuel_kg)
+                if node.sensors is not None:
+                    node.sensors.measure(inputs, state, world, node.condition)
+            if node.clock is not None:
+                inputs.now_ns = node.clock.read(now_ns)
+            if node.commands:
+                inputs.commands, node.commands = node.commands, []
+            node.inbox, node.wake_ns, node.wake_on_packet = [], None, False
+            gathered.append(inputs)
+        return gathered
+
+    def _step(self, indices: list[int], inputs: list[Inputs]) -> list[Outputs | Crash | None]:
+        local, remote, now_ns = self.hardware.local, self.hardware.remote, self.world.now_ns
+        if remote is None:
+            return local.step(now_ns, indices, inputs)
+        answers: dict[int, Outputs | Crash | None] = {}
+        for crew, is_remote in ((local, False), (remote, True)):
+            own = {
+                index: given
+                for index, given in zip(indices, inputs, strict=True)
+                if (index in remote.indices) == is_remote
+            }
+            if own:
+                answers.update(zip(own, crew.step(now_ns, list(own), list(own.values())), strict=True))
+        return [answers[index] for index in indices]
+
+    def _act(self, node: Node, state: Any, outputs: Outputs, demands: list[Demand]) -> None:
+        now_ns = self.world.now_ns
+        if now_ns - node.last_step_ns < HURRIED_NS or node.hurried_steps:
+            self._check_pace(node)
+        node.last_step_ns = now_ns
+        if outputs.events or outputs.telemetry:
+            self._report(node, outputs)
+        if outputs.packets:
+            self.network.send(node, outputs.packets)
+        if outputs.burn is not None or outputs.valve_open is not None:
+            self._propel(node, state, outputs, demands)
+        if outputs.observing is not None:
+            node.observing = bool(outputs.observing)
+        if outputs.stored is not None:
+            node.stored = bytes(memoryview(outputs.stored))
+            if len(node.stored) > LARGEST_STORE_BYTES:
+                raise ValueError(f"stored memory is limited to {LARGEST_STORE_BYTES} bytes")
+        if outputs.reboot:
+            self._flush(demands)
+            self.hardware.boot(node)
+            self.world.wake(node, now_ns + 1)
+            return
+        wake_ns = outputs.wake_ns
+        if wake_ns is not None:
+            if type(wake_ns) is not int:
+                wake_ns = round(wake_ns)
+            if node.clock is not None:
+                wake_ns = node.clock.reaches(min(max(wake_ns, -(2**62)), 2**62))
+            node.wake_ns = wake_ns = wake_ns if wake_ns > now_ns else now_ns + 1
+            self.world.agenda.slot(wake_ns, Phase.AGENTS).append(node.index)
+        if outputs.wake_on_packet:
+            node.wake_on_packet = True
+            if node.in_flight and node.condition.can_receive:
+                self.world.wake(node, min(packet[0] for packet in node.in_flight))
+
+    def _check_pace(self, node: Node) -> None:
+        node.hurried_steps = node.hurried_steps + 1 if self.world.now_ns - node.last_step_ns < HURRIED_NS else 0
+        if node.hurried_steps > MOST_HURRIED_STEPS:
+            raise ValueError(
+                f"it woke {MOST_HURRIED_STEPS} times running, each within {HURRIED_NS // 1000} µs of the last. "
+                "wake_ns is a time on its clock, such as inputs.now_ns + SECOND_NS"
+            )
+
+    def _report(self, node: Node, outputs: Outputs) -> None:
+        for event in outputs.events:
+            self.world.log(node, _text(event.kind), event.detail)
+        if outputs.telemetry:
+            t, name = self.world.now_ns / SECOND_NS, node.name
+            cells: list[Any] = []
+            for channel, value in outputs.telemetry.items():
+                cells += (t, name, _text(channel), float(value))
+            self.world.recorder.tables["telemetry"].add(cells)
+
+    def _propel(self, node: Node, state: Any, outputs: Outputs, demands: list[Demand]) -> None:
+        thruster, now_ns, burn = node.thruster, self.world.now_ns, outputs.burn
+        if thruster is None:
+            if burn is not None:
+                self.world.log(node, "burn-refused", {"reason": "there is no thruster"})
+            return
+        changed = False
+        if outputs.valve_open is not None and bool(outputs.valve_open) != thruster.valve_open:
+            thruster.valve_open = not thruster.valve_open
+            changed = True
+        if burn is not None:
+            if thruster.command(burn, now_ns, state):
+                changed = True
+            else:
+                self.world.log(node, "burn-refused", {"reason": "shorter than the minimum on-time"})
+        if changed:
+            demands.append(thruster.demand(now_ns, node.condition))
+
+    def _crash(self, node: Node, text: str, demands: list[Demand]) -> None:
+        self._flush(demands)
+        self.world.log(node, "agent-raised", {"traceback": text})
+        node.crashed = True
+        self.hardware.end(node)
+
+    def _flush(self, demands: list[Demand]) -> None:
+        """Before a shut-down, which must have the last word on its thruster."""
+        if demands:
+            self.hardware.ignite(demands)
+            demands.clear()
+
+
+def _text(name: str) -> str:
+    if not (isinstance(name, str) and name.isprintable()):
+        raise TypeError(f"the name of an event or a channel must be printable text, not {name!a}")
+    return name

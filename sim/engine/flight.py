@@ -1,0 +1,104 @@
+"""All the state of a run that is not truth or records, and what each phase of an instant does with it."""
+
+import copy
+from itertools import chain, repeat
+from typing import Any
+
+from fsw.units import SECOND_NS
+from sim.analysis.catalogue import MONITORS
+from sim.engine.agenda import Phase
+from sim.engine.crew import LocalCrew, RemoteCrew
+from sim.engine.cycle import Cycle
+from sim.engine.hardware import Hardware
+from sim.engine.world import FUEL, World
+from sim.faults.injector import Injector
+from sim.frames.bodies import assumptions
+from sim.links.network import Network
+from sim.scenario.resolved import Order
+
+_SWEEP_STEPS = 100_000
+
+
+class Flight:
+    """Everything that this reaches is plain data, or is rebuilt from the scenario. That is what a checkpoint saves."""
+
+    def __init__(self, world: World, remote: RemoteCrew | None) -> None:
+        self.world = world
+        self.network = Network(world)
+        self.hardware = Hardware(world, self.network, LocalCrew(world.scenario.programs), remote)
+        self.cycle = Cycle(world, self.network, self.hardware)
+        self.injector = Injector(self.hardware)
+        self.monitors = [monitor(world) for monitor in MONITORS if monitor.wanted(world)]
+        self.assumptions: list[str] = []
+        self.next_sweep = _SWEEP_STEPS
+
+    def start(self) -> None:
+        world = self.world
+        for node in world.nodes:
+            self.hardware.boot(node)
+            world.wake(node, 0)
+        for time_ns in (0, world.scenario.duration_ns):
+            world.agenda.slot(time_ns, Phase.CHECKS).extend(range(len(self.monitors)))
+            world.agenda.slot(time_ns, Phase.RECORD)
+        scenario = world.scenario
+        self._assume([*scenario.assumptions, *assumptions(scenario.body.name, scenario.epoch, scenario.duration_ns)])
+
+    def advance(self, now_ns: int) -> None:
+        world = self.world
+        happenings = world.truth.advance(now_ns)
+        world.move_to(now_ns)
+        for happening in happenings:
+            world.log(
+                world.nodes[happening.index] if happening.index < world.count else None,
+                happening.kind,
+                {},
+                int(happening.time_ns),
+            )
+        for happening in happenings:
+            if happening.kind == "impact" and happening.index < world.count:
+                world.nodes[happening.index].landed = True
+                self.hardware.end(world.nodes[happening.index])
+        if world.truth.assumptions:
+            self._assume(world.truth.assumptions)
+        if self.cycle.steps >= self.next_sweep:
+            # A sleeping receiver never looks at its packets, and they must not pile up until the next record.
+            self.next_sweep = self.cycle.steps + _SWEEP_STEPS
+            for node in world.nodes:
+                self.network.settle(node, now_ns - 1)
+
+    def deliver(self, orders: list[Order]) -> None:
+        world = self.world
+        for order in orders:
+            node = world.nodes[order.node]
+            node.commands.append(copy.deepcopy(order.command))
+            world.stations.update({world.scenario.groups[name][0]: place for name, place in order.stations.items()})
+            if node.alive:
+                world.wake(node, world.now_ns)
+
+    def check(self, due: list[int]) -> None:
+        for number in sorted(set(due)):
+            next_ns = self.monitors[number].sample()
+            if next_ns is not None:
+                self.world.agenda.slot(next_ns, Phase.CHECKS).append(number)
+
+    def record(self, _due: list[Any]) -> None:
+        world, tables = self.world, self.world.recorder.tables
+        t, states = world.now_ns / SECOND_NS, world.states()
+        flying = [node.index for node in world.nodes[: world.count] if not node.landed]
+        kept = states[flying, : FUEL + 1]
+        kept[:, FUEL] += world.dry_mass_kg[flying]
+        names = [world.nodes[index].name for index in flying]
+        tables["states"].add(chain.from_iterable(zip(repeat(t), names, *kept.T.tolist())))
+        if world.scenario.leader is not None:
+            tables["leader"].add((t, *states[world.count, :6].tolist()))
+        self.network.settle_all()
+        self.network.ledger.record_traffic()
+        for monitor in self.monitors:
+            monitor.record()
+        world.agenda.slot(world.now_ns + world.scenario.document.record.every, Phase.RECORD)
+
+    def _assume(self, texts: list[str]) -> None:
+        for text in texts:
+            if text not in self.assumptions:
+                self.assumptions.append(text)
+                self.world.log(None, "assumption", {"text": text})

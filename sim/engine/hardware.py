@@ -1,0 +1,112 @@
+"""Each node's devices and power: fitting them, and carrying a change of condition through to the world."""
+
+from itertools import chain
+
+import numpy as np
+
+from fsw.units import SECOND_NS
+from sim.devices.clock import Clock
+from sim.devices.sensors import Sensors, has_errors
+from sim.devices.thruster import Demand, Thruster
+from sim.engine.agenda import Phase
+from sim.engine.crew import LocalCrew, RemoteCrew
+from sim.engine.node import Node
+from sim.engine.world import World
+from sim.faults.fault import Condition
+from sim.links.network import Network
+from sim.scenario.configs import rebooted
+
+
+class Hardware:
+    def __init__(self, world: World, network: Network, local: LocalCrew, remote: RemoteCrew | None) -> None:
+        self.world, self.network, self.local, self.remote = world, network, local, remote
+        scenario = world.scenario
+        hear_leader = set(scenario.configs[0].hear_leader)
+        for node, craft in zip(world.nodes, scenario.spacecraft, strict=False):
+            table = craft.table
+            node.clock = table.clock and Clock(table.clock, scenario.seed, node.name)
+            node.thruster = table.thruster and Thruster(table.thruster, node.index, scenario.seed, node.name)
+            if has_errors(table) or node.name in hear_leader:
+                node.sensors = Sensors(table, node.index, scenario.seed, node.name, node.name in hear_leader)
+            if table.uploads:
+                world.agenda.slot(0, Phase.UPLOADS).append(node.index)
+
+    def boot(self, node: Node) -> None:
+        """Start the software afresh. The valve stays as it was left, and a burn in progress stops."""
+        world, config = self.world, self.world.scenario.configs[node.index]
+        if node.boots:
+            config = rebooted(config, world.scenario.seed, node.boots, node.stored)
+            self._shut_down(node)
+            world.log(node, "reboot", {"boot": node.boots})
+        crew = self.remote if self.remote and node.index in self.remote.indices else self.local
+        crew.boot(node.index, world.scenario.nodes[node.index].software, config)
+        node.boots += 1
+
+    def _shut_down(self, node: Node) -> None:
+        node.inbox, node.wake_ns, node.wake_on_packet, node.observing = [], None, False, False
+        if node.thruster and node.thruster.end_ns > self.world.now_ns:
+            node.thruster.end_ns = self.world.now_ns
+            self.ignite([node.thruster.demand(self.world.now_ns, node.condition)])
+
+    def end(self, node: Node) -> None:
+        """For good: the software has raised, or the spacecraft has hit the surface."""
+        self.set_condition(node, Condition(leak_kg_s=node.condition.leak_kg_s))
+
+    def set_condition(self, node: Node, condition: Condition) -> None:
+        world, before = self.world, node.condition
+        condition.powered &= not (node.crashed or node.landed)
+        condition.can_send &= condition.powered
+        condition.can_receive &= condition.powered
+        self.network.settle(node, world.now_ns - 1)
+        demanded = node.thruster and node.thruster.demand(world.now_ns, before)
+        node.condition = condition
+        if node.index < world.count:
+            self._fit_for_faults(node)
+            if condition.leak_kg_s != before.leak_kg_s:
+                world.truth.leak(node.index, condition.leak_kg_s)
+            if node.thruster and (demand := node.thruster.demand(world.now_ns, condition)) != demanded:
+                self.ignite([demand])
+        if before.powered and not condition.powered:
+            self._shut_down(node)
+        elif condition.powered and not before.powered:
+            self.boot(node)
+        missed_a_wake = node.wake_ns is not None and node.wake_ns < world.now_ns
+        if node.running and (missed_a_wake or not before.powered):
+            node.wake_ns = None
+            world.wake(node, world.now_ns)
+
+    def _fit_for_faults(self, node: Node) -> None:
+        """Perfect devices are left out for speed, until a fault needs one to spoil."""
+        scenario, condition = self.world.scenario, node.condition
+        if node.clock or condition.clock_jump_ns:
+            node.clock = node.clock or Clock(None, scenario.seed, node.name)
+            node.clock.jump_ns = condition.clock_jump_ns
+        if node.sensors is None and (condition.dead_sensors or condition.frozen_sensors or condition.sensor_biases):
+            node.sensors = Sensors(scenario.spacecraft[node.index].table, node.index, scenario.seed, node.name, False)
+
+    def upload(self, due: list[int]) -> None:
+        world, indices = self.world, sorted(due)
+        for index, state in zip(indices, world.rows(indices), strict=True):
+            node, table = world.nodes[index], world.scenario.spacecraft[index].table.uploads
+            assert node.sensors is not None and table is not None
+            node.sensors.determine_orbit(world.now_ns, state, node.condition.can_receive)
+            world.agenda.slot(world.now_ns + table.every, Phase.UPLOADS).append(index)
+
+    def ignite(self, demands: list[Demand]) -> None:
+        """Pass on to truth what these thrusters do from now on, in one call, and record it."""
+        indices, start_ns, end_ns, fx, fy, fz, in_rtn, flow_kg_s = zip(*demands, strict=True)
+        times_ns = np.array((indices, start_ns, end_ns), np.int64)
+        force_n = np.array((fx, fy, fz)).T.copy()
+        self.world.truth.fire(times_ns[0], times_ns[1], times_ns[2], force_n, np.array(in_rtn), np.array(flow_kg_s))
+        nodes, last_ns = self.world.nodes, self.world.scenario.duration_ns
+        rows = zip(
+            (times_ns[1] / SECOND_NS).tolist(),
+            [nodes[index].name for index in indices],
+            ((np.minimum(times_ns[2], last_ns) - times_ns[1]).clip(0) / SECOND_NS).tolist(),
+            fx,
+            fy,
+            fz,
+            ["rtn" if flag else "icrf" for flag in in_rtn],
+            strict=True,
+        )
+        self.world.recorder.tables["burns"].add(chain.from_iterable(rows))

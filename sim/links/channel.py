@@ -1,0 +1,100 @@
+"""A radio band: the crosslinks, or the links with the ground. It takes a packet from a sender into flight."""
+
+from collections.abc import Iterable, Sequence
+
+from fsw.units import SECOND_NS
+from sim.engine.agenda import Phase
+from sim.engine.node import Node
+from sim.engine.world import World
+from sim.faults.lies import falsify
+from sim.links.ledger import Ledger
+from sim.links.link import Link, is_random
+from sim.links.sightlines import look
+from sim.scenario.schema.network import ChannelTable
+
+
+class Channel:
+    """A packet leaves when its last bit is sent, and geometry and faults are judged at that instant."""
+
+    def __init__(self, world: World, ledger: Ledger, number: int, table: ChannelTable, geometric: bool) -> None:
+        self.world, self.ledger, self.number, self.table = world, ledger, number, table
+        self.geometric = geometric or bool(table.range or table.occultation or table.light_time)
+        self.random = is_random(table)
+        self.clear = not (self.geometric or self.random)
+        self.delay_ns = max(table.delay, 1)
+        self.links: list[dict[int, Link]] = [{} for _ in world.nodes]
+        self.queues: dict[int, tuple[int, int]] = {}
+        """By sender: how many packets wait, and when the last will have left."""
+
+    def reaches(self, sender: int, receiver: int) -> bool:
+        """Is there such a link, geometry aside?"""
+        raise NotImplementedError
+
+    def audience(self, sender: int) -> Iterable[Link]:
+        """The links that a broadcast goes out on."""
+        raise NotImplementedError
+
+    def link(self, sender: int, receiver: int) -> Link:
+        link = self.links[sender].get(receiver)
+        if link is None:
+            link = self.links[sender][receiver] = Link(self.world.nodes[sender], self.world.nodes[receiver])
+            self.ledger.links.append(link)
+        return link
+
+    def send(self, sender: Node, peer: int | None, payload: bytes) -> None:
+        table = self.table
+        if len(payload) > table.max_packet:
+            self._refuse("too-large", sender, peer, payload)
+        elif table.bit_rate is None:
+            self.radiate(sender, peer, payload)
+        else:
+            waiting, free_ns = self.queues.get(sender.index, (0, 0))
+            if waiting >= table.queue:
+                self._refuse("queue-full", sender, peer, payload)
+                return
+            free_ns = max(free_ns, self.world.now_ns) + max(1, round(8 * len(payload) * SECOND_NS / table.bit_rate))
+            self.queues[sender.index] = (waiting + 1, free_ns)
+            self.world.agenda.slot(free_ns, Phase.RADIO).append((self.number, sender.index, peer, payload))
+
+    def finish_sending(self, sender: Node, peer: int | None, payload: bytes) -> None:
+        waiting, free_ns = self.queues[sender.index]
+        self.queues[sender.index] = (waiting - 1, free_ns)
+        self.radiate(sender, peer, payload)
+
+    def radiate(self, sender: Node, peer: int | None, payload: bytes) -> None:
+        condition, now_ns = sender.condition, self.world.now_ns
+        if not condition.can_send:
+            self._refuse("radio-dead", sender, peer, payload)
+            return
+        clear = self.clear and not (condition.cannot_reach or condition.lies_m)
+        for link in self.audience(sender.index) if peer is None else (self.link(sender.index, peer),):
+            link.sent += 1
+            receiver = link.receiver
+            if clear and not (receiver.wake_on_packet or receiver.condition.cannot_hear):
+                receiver.in_flight.append((now_ns + self.delay_ns, link, payload, "delivered", now_ns))
+            else:
+                self._carry(link, payload)
+
+    def _carry(self, link: Link, payload: bytes) -> None:
+        world, sender, receiver = self.world, link.sender, link.receiver
+        cause, light_ns = look(world, self.table, sender.index, receiver.index) if self.geometric else (None, 0)
+        if receiver.name in sender.condition.cannot_reach or sender.name in receiver.condition.cannot_hear:
+            cause = "partitioned"
+        if lies := sender.condition.lies_m:
+            x, y, z = world.row(sender.index)[:3]
+            payload = falsify(payload, (x, y, z), lies.get(receiver.name, lies[None]))
+        copies: Sequence[tuple[str, int, bytes | None]] = [(cause, 0, None) if cause else ("delivered", 0, payload)]
+        if self.random and not cause:
+            copies = link.carry(self.table, world.scenario.seed, payload)
+        for fate, extra_ns, arriving in copies:
+            if arriving is None:
+                self.ledger.enter(fate, world.now_ns, sender.name, receiver.name, len(payload), None)
+                continue
+            arrival_ns = world.now_ns + max(1, self.table.delay + light_ns + extra_ns)
+            receiver.in_flight.append((arrival_ns, link, arriving, fate, world.now_ns))
+            if receiver.wake_on_packet and receiver.condition.can_receive:
+                world.wake(receiver, arrival_ns)
+
+    def _refuse(self, fate: str, sender: Node, peer: int | None, payload: bytes) -> None:
+        receiver = "" if peer is None else self.world.nodes[peer].name
+        self.ledger.enter(fate, self.world.now_ns, sender.name, receiver, len(payload), None)

@@ -1,0 +1,96 @@
+"""The radio network as the engine sees it: packets go in at senders and come out at receivers."""
+
+from collections.abc import Sequence
+from operator import itemgetter
+from typing import Any
+
+from fsw.agent import Packet
+from sim.engine.node import Node
+from sim.engine.world import World
+from sim.links.bands import Crosslinks, GroundLinks
+from sim.links.channel import Channel
+from sim.links.ledger import Ledger
+
+MOST_PACKETS_A_STEP = 10_000
+_ARRIVAL = itemgetter(0)
+
+
+class Network:
+    """A packet in flight costs no event. It is moved to its inbox when someone looks, as of its time of arrival."""
+
+    def __init__(self, world: World) -> None:
+        self.world = world
+        self.ledger = Ledger(world)
+        self.crosslinks = Crosslinks(world, self.ledger, 0)
+        self.ground = GroundLinks(world, self.ledger, 1) if len(world.nodes) > world.count else None
+        self.channels: list[Channel] = [self.crosslinks, *([self.ground] if self.ground else [])]
+        self.numbers = {node.name: node.index for node in world.nodes}
+        self.inbox_size = world.scenario.document.links.inbox
+
+    def send(self, sender: Node, packets: Sequence[Packet]) -> None:
+        if len(packets) > MOST_PACKETS_A_STEP:
+            raise ValueError(f"{len(packets)} packets in one step is over the limit of {MOST_PACKETS_A_STEP}")
+        for packet in packets:
+            payload = packet.payload
+            if type(payload) is not bytes:
+                if not isinstance(payload, bytearray | memoryview):
+                    raise TypeError(f"a payload must be bytes, not {type(payload).__name__}; use msgpack.packb")
+                payload = bytes(payload)
+            if packet.peer is not None:
+                self._send_to(sender, packet.peer, payload)
+                continue
+            if sender.index < self.world.count:
+                self.crosslinks.send(sender, None, payload)
+            if self.ground and self.ground.audience(sender.index):
+                self.ground.send(sender, None, payload)
+
+    def _send_to(self, sender: Node, name: str, payload: bytes) -> None:
+        peer = self.numbers.get(name)
+        for channel in self.channels:
+            if peer is not None and channel.reaches(sender.index, peer):
+                channel.send(sender, peer, payload)
+                return
+        self.ledger.enter("no-link", self.world.now_ns, sender.name, ascii(name).strip("'")[:64], len(payload), None)
+
+    def finish_sending(self, due: list[Any]) -> None:
+        for number, sender, peer, payload in sorted(due, key=itemgetter(0, 1)):
+            self.channels[number].finish_sending(self.world.nodes[sender], peer, payload)
+
+    def settle(self, node: Node, until_ns: int) -> None:
+        """Decide the fate of all that has reached this node by then."""
+        flight, inbox, ledger, clock = node.in_flight, node.inbox, self.ledger, node.clock
+        flight.sort(key=_ARRIVAL)
+        room = self.inbox_size if node.condition.can_receive else 0
+        arrived = 0
+        for arrival_ns, link, payload, fate, sent_ns in flight:
+            if arrival_ns > until_ns:
+                break
+            arrived += 1
+            if len(inbox) < room:
+                inbox.append(Packet(link.sender.name, payload, arrival_ns if clock is None else clock.read(arrival_ns)))
+                if fate == "delivered" and not ledger.itemised:
+                    link.delivered += 1
+                    ledger.fates[fate] += 1
+                    continue
+                link.delivered += fate != "duplicate"
+            elif fate == "duplicate":
+                continue
+            else:
+                fate = "inbox-full" if room else "radio-dead"
+            ledger.enter(fate, sent_ns, link.sender.name, node.name, len(payload), arrival_ns)
+        del flight[:arrived]
+
+    def settle_all(self) -> None:
+        for node in self.world.nodes:
+            if node.in_flight:
+                self.settle(node, self.world.now_ns)
+
+    def close(self) -> None:
+        """Enter what is still on its way as the run ends."""
+        for node in self.world.nodes:
+            for _, link, payload, fate, sent_ns in node.in_flight:
+                if fate != "duplicate":
+                    self.ledger.enter("in-flight", sent_ns, link.sender.name, node.name, len(payload), None)
+        for channel in self.channels:
+            if waiting := sum(count for count, _ in channel.queues.values()):
+                self.ledger.fates["queued"] = self.ledger.fates.get("queued", 0) + waiting

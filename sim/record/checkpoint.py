@@ -1,0 +1,82 @@
+"""Checkpoint files: a msgpack map with a format version, the code that wrote it, a checksum and a zipped snapshot."""
+
+import functools
+import hashlib
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import msgpack
+
+from sim.record.folder import chunk_path, write_whole
+from sim.scenario.resolved import Scenario
+
+FORMAT_VERSION = 1
+_PACKAGES = ("fsw", "hil", "sim")
+
+
+def trusted_packages(scenario: Scenario) -> set[str]:
+    """Those whose classes a snapshot may hold: ours, and the modules that the scenario itself loaded."""
+    return {*_PACKAGES, *(module.partition(".")[0] for module in scenario.modules)}
+
+
+@functools.cache
+def _our_code() -> bytes:
+    root = Path(__file__).resolve().parents[2]
+    files = sorted(path for package in _PACKAGES for path in (root / package).rglob("*.py"))
+    return hashlib.sha256(b"".join(path.read_bytes() for path in files)).digest()
+
+
+def fingerprint(scenario: Scenario) -> str:
+    """A snapshot holds the insides of objects, so it fits only the code that made it."""
+    own = sorted(path.read_bytes() for path in scenario.modules.values() if path)
+    return hashlib.sha256(b"".join([_our_code(), *own])).hexdigest()
+
+
+def checkpoints(folder: Path) -> list[Path]:
+    """Oldest first."""
+    return sorted((folder / "checkpoints").glob("[0-9]*.msgpack"))
+
+
+def save(folder: Path, snapshot: dict[str, Any], code: str, keep: int | None) -> None:
+    body = zlib.compress(msgpack.packb(snapshot, unicode_errors="surrogatepass"), 1)
+    content = {"format_version": FORMAT_VERSION, "code": code, "sha256": _checksum(code, body), "snapshot": body}
+    write_whole(folder / "checkpoints" / f"{snapshot['time_ns']:019d}.msgpack", msgpack.packb(content))
+    for path in checkpoints(folder)[: -keep if keep else 0]:
+        path.unlink()
+
+
+def latest(folder: Path, code: str, before_ns: int, say: Callable[[str], None]) -> dict[str, Any] | None:
+    """The newest sound snapshot before a time. Without one, a run is flown again from its start, to the same result."""
+    for path in reversed(checkpoints(folder)):
+        if path.stem.isdecimal() and int(path.stem) >= before_ns:
+            continue
+        try:
+            content = msgpack.unpackb(path.read_bytes())
+            if content["format_version"] == FORMAT_VERSION and content["sha256"] != _checksum(
+                content["code"], content["snapshot"]
+            ):
+                raise ValueError("its checksum is wrong")
+            if (content["format_version"], content["code"]) != (FORMAT_VERSION, code):
+                say(f"{path} was written by other code, so the run is flown again from its start.")
+                return None
+            snapshot: dict[str, Any] = msgpack.unpackb(
+                zlib.decompress(content["snapshot"]), unicode_errors="surrogatepass"
+            )
+            for chunk in chunks_of(snapshot, folder):
+                if not chunk.is_file():
+                    raise ValueError(f"it needs {chunk}, which is missing")
+            return snapshot
+        except (OSError, ValueError, TypeError, LookupError, AttributeError, zlib.error) as error:
+            say(f"{path} is damaged ({error or 'it cannot be read'}), so the run goes on from before it.")
+    return None
+
+
+def chunks_of(snapshot: dict[str, Any], folder: Path) -> list[Path]:
+    """The record files that had been written when it was taken."""
+    return [chunk_path(folder, name, k) for name, (count, _, _) in snapshot["records"].items() for k in range(count)]
+
+
+def _checksum(code: str, body: bytes) -> str:
+    return hashlib.sha256(code.encode() + body).hexdigest()
