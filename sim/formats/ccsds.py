@@ -8,7 +8,7 @@ from xml.sax import ContentHandler, SAXParseException
 from xml.sax.xmlreader import AttributesImpl
 
 from sim.errors import InputError
-from sim.formats.fields import REFETCH, located, number
+from sim.formats.fields import REFETCH, bounded, located, number
 from sim.formats.text import numbered_lines
 from sim.frames.epoch import Epoch
 
@@ -40,7 +40,7 @@ class Block:
 
     def __init__(self, path: str | Path, fields: Iterable[Field]) -> None:
         self.path = path
-        self.fields = list(fields)
+        self.fields = bounded(path, fields, "keywords in one message")
         self._by_key = {field.key: field for field in reversed(self.fields) if field.value}
 
     def __contains__(self, key: str) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from sgp4.api import SGP4_ERRORS, Satrec
 
 from sim.errors import InputError
+from sim.formats.fields import bounded
 from sim.formats.track import State, Track
 from sim.frames.convert import to_icrf
 from sim.frames.dates import DAY_NS, MINUTE_NS
@@ -63,7 +64,7 @@ class ElementTrack(Track):
 def tracks_of(path: str | Path, sets: Iterable[ElementSet]) -> list[Track]:
     """One track for each object, in the order of first appearance."""
     histories: dict[str, list[ElementSet]] = {}
-    for each in sets:
+    for each in bounded(path, sets, "element sets"):
         histories.setdefault(each.number or each.name or each.designator, []).append(each)
     tracks = [ElementTrack(path, history) for history in histories.values()]
     damages = [track.damage for track in tracks if track.damage]

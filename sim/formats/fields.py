@@ -1,11 +1,17 @@
-"""Numbers in the fields of a file, and errors that say where a field stands."""
+"""What every reader does with a file's fields: read numbers, bound their count, and say where a bad one stands."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import TypeVar
 
 from sim.errors import InputError
 
+Record = TypeVar("Record")
+
+MAX_RECORDS = 200_000
 REFETCH = "The file is truncated or damaged: fetch it again."
 _FORTRAN = str.maketrans("dD−", "ee-")
 
@@ -23,6 +29,14 @@ def number(text: str) -> float:
     if not math.isfinite(value):
         raise ValueError(f'"{text.strip()[:40]}" is not a finite number. Correct it.')
     return value
+
+
+def bounded(path: str | Path, records: Iterable[Record], what: str) -> list[Record]:
+    """Collect records that each cost far more memory than the bytes that they take in the file."""
+    kept = list(islice(records, MAX_RECORDS + 1))
+    if len(kept) > MAX_RECORDS:
+        raise InputError(f"{path}: over the limit of {MAX_RECORDS:,} {what}. Keep only what is needed.")
+    return kept
 
 
 @contextmanager

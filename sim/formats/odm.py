@@ -2,12 +2,13 @@
 
 import re
 from array import array
+from collections import deque
 from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 from fsw.units import SECOND_NS
 from sim.errors import InputError
-from sim.formats.ccsds import Block, Field, is_xml
+from sim.formats.ccsds import Block, Field
 from sim.formats.fields import REFETCH, located, number
 from sim.formats.sampled import Arc, SampledTrack, in_time_order
 from sim.formats.track import Track
@@ -98,33 +99,32 @@ def opm_segment(message: Block) -> Segment:
     return segment
 
 
-def oem_segments(path: str | Path, fields: Iterable[Field], text: str) -> list[Segment]:
-    segments: list[Segment] = []
+def oem_segments(path: str | Path, stream: Iterator[Field], text: str) -> Iterator[Segment]:
+    """Each segment as it opens. It is full once the next is asked for."""
+    segment = None
     pending: list[Field] = []
-    last_rows: list[str] = []
-    stream = iter(fields)
+    last_rows: deque[str] = deque(maxlen=2)
     for field in stream:
         if field.key == "META_START":
-            segments.append(Segment(Block(path, _until(path, stream, field, "META_STOP"))))
-            last_rows = []
+            yield (segment := Segment(Block(path, _until(path, stream, field, "META_STOP"))))
+            last_rows.clear()
         elif field.key == "COVARIANCE_START":
-            list(_until(path, stream, field, "COVARIANCE_STOP"))
-            last_rows = []
-        elif segments and not field.key:
-            segments[-1].add_row(field)
-            last_rows = [*last_rows[-1:], field.value]
-        elif segments and (field.key == "EPOCH" or field.key in _STATE_UNITS):
+            deque(_until(path, stream, field, "COVARIANCE_STOP"), maxlen=0)
+            last_rows.clear()
+        elif segment and not field.key:
+            segment.add_row(field)
+            last_rows.append(field.value)
+        elif segment and (field.key == "EPOCH" or field.key in _STATE_UNITS):
             pending.append(field)
             if len(pending) > len(_STATE_UNITS):
-                segments[-1].add_block(Block(path, pending))
+                segment.add_block(Block(path, pending))
                 pending = []
-    if pending:
-        segments[-1].add_block(Block(path, pending))
-    if not segments:
+    if not segment:
         raise InputError(f"{path}: the OEM has no META_START. {REFETCH}")
-    if last_rows and not is_xml(text):
-        _check_whole(segments[-1], last_rows, ends_within_row=text.endswith(last_rows[-1]))
-    return segments
+    if pending:
+        segment.add_block(Block(path, pending))
+    if last_rows:
+        _check_whole(segment, last_rows, ends_within_row=text.endswith(last_rows[-1]))
 
 
 def tracks_of(path: str | Path, segments: Iterable[Segment]) -> list[Track]:
@@ -142,7 +142,7 @@ def _until(path: str | Path, stream: Iterator[Field], opening: Field, closing: s
     raise InputError(f"{path}, line {opening.line}: {opening.key} has no {closing}. {REFETCH}")
 
 
-def _check_whole(segment: Segment, last_rows: list[str], ends_within_row: bool) -> None:
+def _check_whole(segment: Segment, last_rows: Sequence[str], ends_within_row: bool) -> None:
     """KVN has no end mark: it is truncated if a step is missing, or its last number is shorter than the others."""
     last = Epoch(max(segment.times_ns))
     step_ns = abs(segment.times_ns[-1] - segment.times_ns[-2]) if len(segment.times_ns) > 1 else 0

@@ -1,7 +1,6 @@
 """CCSDS orbit mean-elements messages, and the CSV and JSON tables of them that CelesTrak and Space-Track serve."""
 
 import csv
-import io
 import json
 import math
 import re
@@ -73,7 +72,8 @@ def csv_messages(path: str | Path, text: str) -> Iterator[Block]:
     assert found, "the caller recognised the format by this header"
     start = text.rfind("\n", 0, found.start()) + 1
     delimiter = next(mark for mark in found[0] if mark in ",;\t|")
-    rows = csv.reader(io.StringIO(text[start:]), delimiter=delimiter, skipinitialspace=True, strict=True)
+    lines = (line[0].rstrip(" \n") for line in re.compile(r".*\n?").finditer(text, start))
+    rows = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
     lines_before = text.count("\n", 0, start)
     try:
         keys = [_key(cell) for cell in next(rows)]

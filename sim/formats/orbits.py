@@ -7,7 +7,7 @@ from pathlib import Path
 
 from sim.errors import InputError
 from sim.formats import ccsds, element_sets, odm, omm, sp3, tle
-from sim.formats.fields import REFETCH
+from sim.formats.fields import REFETCH, bounded
 from sim.formats.text import read_text
 from sim.formats.track import Track
 
@@ -46,19 +46,25 @@ def _tracks(path: str | Path, text: str) -> list[Track]:
 
 
 def _ccsds_tracks(path: str | Path, text: str) -> list[Track]:
-    segments, sets = [], []
+    records = bounded(path, _ccsds_records(path, text), "segments and element sets")
+    segments = [record for record in records if isinstance(record, odm.Segment)]
+    sets = [record for record in records if isinstance(record, element_sets.ElementSet)]
+    return odm.tracks_of(path, segments) + element_sets.tracks_of(path, sets)
+
+
+def _ccsds_records(path: str | Path, text: str) -> Iterator[odm.Segment | element_sets.ElementSet]:
     for kind, fields in _messages(ccsds.parse_fields(path, text)):
         if kind == "OEM":
-            segments.extend(odm.oem_segments(path, fields, text))
+            yield from odm.oem_segments(path, fields, text)
         elif kind == "OPM":
-            segments.append(odm.opm_segment(_keyed(path, fields)))
+            yield odm.opm_segment(_keyed(path, fields))
         elif kind == "OMM":
             message = _keyed(path, fields)
-            is_placeholder = ccsds.is_xml(text) and not any(key in message for key in ("OBJECT_NAME", "EPOCH"))
-            sets.extend([] if is_placeholder else [omm.element_set(message)])
+            is_placeholder = ccsds.is_xml(text) and "OBJECT_NAME" not in message and "EPOCH" not in message
+            if not is_placeholder:
+                yield omm.element_set(message)
         elif kind:
             raise InputError(f"{path}: this is a CCSDS {kind}, which cannot start an orbit. {_KNOWN}")
-    return odm.tracks_of(path, segments) + element_sets.tracks_of(path, sets)
 
 
 def _messages(fields: Iterator[ccsds.Field]) -> Iterator[tuple[str, Iterator[ccsds.Field]]]:

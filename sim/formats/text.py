@@ -24,6 +24,8 @@ _MARKS = (
 )
 _ARCHIVES = {b"PK\x03\x04": "zip", b"\x1f\x9d": "Unix compress (.Z)", b"BZh91AY": "bzip2", b"\xfd7zXZ": "xz"}
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}|[\ufffd‚ƒ†‡ˆ‰‹ŽŸ£¥¤¦¨¬¯¸¹]")
+_COMMENT_MARK = re.compile(r"(?:^|\s)#|^<?COMMENT|^%?/\*|<!--")
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
 
 
@@ -34,7 +36,7 @@ def read_text(path: str | Path, max_bytes: int = MAX_FILE_BYTES) -> str:
         if content.startswith(mark):
             raise InputError(f"{path}: this is a {name} archive. Unpack it, and name the file inside.")
     try:
-        text = _decode(content)
+        text = _decode(path, content)
     except UnicodeError:
         raise InputError(f"{path}: the text is cut short or in an unknown encoding. Save it as UTF-8.") from None
     if "\0" in (text := text.rstrip("\0\x1a")):
@@ -77,7 +79,7 @@ def _gunzip(path: Path, content: bytes, most_bytes: int) -> bytes:
         raise InputError(f"{path}: the gzip file is truncated or damaged. Fetch it again.") from None
 
 
-def _decode(content: bytes) -> str:
+def _decode(path: str | Path, content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return content.decode(encoding)
@@ -88,23 +90,24 @@ def _decode(content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return _decode_legacy(content)
+        return _decode_legacy(path, content)
 
 
-def _decode_legacy(content: bytes) -> str:
-    """The code page that XML declares; else Windows-1252 where its letters look Western; else the likeliest."""
+def _decode_legacy(path: str | Path, content: bytes) -> str:
+    """The code page that XML declares, or else Windows-1252 as long as the result looks Western.
+
+    A few letters cannot tell the other code pages apart, so outside a comment they are refused and not guessed.
+    """
     if declared := _DECLARED.match(content):
         with contextlib.suppress(LookupError, UnicodeError):
             return content.decode(declared[1].decode())
-    with contextlib.suppress(UnicodeError):
-        western = content.decode("cp1252")
-        if not re.search(r"[^\x00-\x7f]{3}", western):
-            return western
-    from charset_normalizer import from_bytes
-
-    accented = b"\n".join(line for line in content[: 2**20].splitlines() if not line.isascii())
-    best = from_bytes(accented).best()
-    return content.decode(best.encoding if best else "latin-1", errors="replace")
+    text = content.decode("cp1252", errors="replace")
+    for line_number, line in numbered_lines(text):
+        if (foreign := _NOT_WESTERN.search(line)) and not _COMMENT_MARK.search(line, 0, foreign.start()):
+            raise InputError(
+                f"{path}, line {line_number}: binary data, or letters in an unknown code page. Save it as UTF-8 text."
+            )
+    return text
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

@@ -60,7 +60,8 @@ def _oem_paths(source: Source, out: Path) -> dict[str, Path]:
                 "Give --out a folder, or choose one with --spacecraft."
             )
         return {source.spacecraft[0]: out}
-    paths, taken = {}, set()
+    paths: dict[str, Path] = {}
+    taken: set[str] = set()
     for name in source.spacecraft:
         stem = re.sub(r"[^\w.-]|^[.-]+", "_", name)[:_STEM_CHARACTERS]
         stem = unique = f"_{stem}" if not stem or _RESERVED_ON_WINDOWS.fullmatch(stem) else stem
