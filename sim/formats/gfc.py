@@ -42,7 +42,7 @@ class GravityField:
 
 def read_gfc(path: str | Path, epoch: Epoch) -> GravityField:
     """The field as it stands at ``epoch``: trends and periodic terms are summed there, once."""
-    text = read_text(path)
+    text = read_text(path, mark_unknown=True)
     head_end = re.search(r"^[ \t]*end_of_head.*$", text, re.IGNORECASE | re.MULTILINE)
     if not head_end:
         raise InputError(f'{path}: no line "end_of_head", so it is truncated or no ICGEM file. Give a whole .gfc file.')

@@ -8,7 +8,7 @@ from pathlib import Path
 from sim.errors import InputError
 from sim.formats import ccsds, element_sets, odm, omm, sp3, tle
 from sim.formats.fields import REFETCH, bounded
-from sim.formats.text import read_text
+from sim.formats.text import UNKNOWN_CODE_PAGE, UNKNOWN_LETTER, read_text
 from sim.formats.track import Track
 
 __all__ = ["Track", "read_orbits"]
@@ -21,9 +21,12 @@ _TELLING_CHARACTERS = 2**20
 
 def read_orbits(path: str | Path) -> list[Track]:
     """Every object in an SP3, OEM, OPM, OMM or TLE file, in the file's order. Raises InputError."""
-    tracks = _tracks(path, read_text(path))
+    tracks = _tracks(path, read_text(path, mark_unknown=True))
     if not tracks:
         raise InputError(f"{path}: the file holds no orbit. {_KNOWN}")
+    for track in tracks:
+        if UNKNOWN_LETTER in track.name:
+            raise InputError(f'{path}: the name "{track.name}" has {UNKNOWN_CODE_PAGE}')
     return tracks
 
 

@@ -15,6 +15,8 @@ from pathlib import Path
 from sim.errors import InputError
 
 MAX_FILE_BYTES = 256 * 2**20
+UNKNOWN_LETTER = "\ufffd"
+UNKNOWN_CODE_PAGE = "letters in an unknown code page. Save the file as UTF-8."
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -24,19 +26,23 @@ _MARKS = (
 )
 _ARCHIVES = {b"PK\x03\x04": "zip", b"\x1f\x9d": "Unix compress (.Z)", b"BZh91AY": "bzip2", b"\xfd7zXZ": "xz"}
 _TERMINAL_COLOUR = re.compile(r"\x1b\[[\d;]*m")
-_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3}|[\ufffd‚ƒ†‡ˆ‰‹ŽŸ£¥¤¦¨¬¯¸¹]")
+_NOT_WESTERN = re.compile(r"[^\x00-\x7f\xa0]{3,}|[‚ƒ†‡ˆ‰‹ŽŸ£¥¤¦¨¬¯¸¹]")
 _COMMENT_MARK = re.compile(r"(?:^|\s)#|^<?COMMENT|^%?/\*|<!--")
 _DECLARED = re.compile(rb"\s*<\?xml[^>]{0,100}encoding\s*=\s*[\"']([\w.-]+)")
 
 
-def read_text(path: str | Path, max_bytes: int = MAX_FILE_BYTES) -> str:
-    """A file's text with "\\n" line ends and composed accents, whatever its encoding. Gzip is unpacked."""
+def read_text(path: str | Path, max_bytes: int = MAX_FILE_BYTES, *, mark_unknown: bool = False) -> str:
+    """A file's text with "\\n" line ends and composed accents, whatever its encoding. Gzip is unpacked.
+
+    Letters of an unknown code page are refused outside comments. With ``mark_unknown`` they become UNKNOWN_LETTER,
+    for a reader that uses little of a file's text and checks that part itself.
+    """
     content = _read_bytes(Path(path), max_bytes)
     for mark, name in _ARCHIVES.items():
         if content.startswith(mark):
             raise InputError(f"{path}: this is a {name} archive. Unpack it, and name the file inside.")
     try:
-        text = _decode(path, content)
+        text = _decode(content)
     except UnicodeError:
         raise InputError(f"{path}: the text is cut short or in an unknown encoding. Save it as UTF-8.") from None
     if "\0" in (text := text.rstrip("\0\x1a")):
@@ -44,6 +50,8 @@ def read_text(path: str | Path, max_bytes: int = MAX_FILE_BYTES) -> str:
         raise InputError(f"{path}, line {line}: a NUL byte, so the file is binary or damaged. Give it as plain text.")
     text = _TERMINAL_COLOUR.sub("", text)
     text = re.sub(r"\r+\n?", "\n", text) if "\r" in text else text
+    if not mark_unknown and UNKNOWN_LETTER in text:
+        _check_letters(path, text)
     return text if text.isascii() else unicodedata.normalize("NFC", text.replace("\ufeff", ""))
 
 
@@ -79,7 +87,7 @@ def _gunzip(path: Path, content: bytes, most_bytes: int) -> bytes:
         raise InputError(f"{path}: the gzip file is truncated or damaged. Fetch it again.") from None
 
 
-def _decode(path: str | Path, content: bytes) -> str:
+def _decode(content: bytes) -> str:
     for mark, encoding in _MARKS:
         if content.startswith(mark):
             return content.decode(encoding)
@@ -90,24 +98,24 @@ def _decode(path: str | Path, content: bytes) -> str:
     try:
         return content.decode("utf-8")
     except UnicodeDecodeError:
-        return _decode_legacy(path, content)
+        return _decode_legacy(content)
 
 
-def _decode_legacy(path: str | Path, content: bytes) -> str:
-    """The code page that XML declares, or else Windows-1252 as long as the result looks Western.
+def _decode_legacy(content: bytes) -> str:
+    """The code page that XML declares, or else Windows-1252 as far as the result looks Western.
 
-    A few letters cannot tell the other code pages apart, so outside a comment they are refused and not guessed.
+    A few letters cannot tell the other code pages apart, so they are marked and not guessed.
     """
     if declared := _DECLARED.match(content):
         with contextlib.suppress(LookupError, UnicodeError):
             return content.decode(declared[1].decode())
-    text = content.decode("cp1252", errors="replace")
+    return _NOT_WESTERN.sub(UNKNOWN_LETTER, content.decode("cp1252", errors="replace"))
+
+
+def _check_letters(path: str | Path, text: str) -> None:
     for line_number, line in numbered_lines(text):
-        if (foreign := _NOT_WESTERN.search(line)) and not _COMMENT_MARK.search(line, 0, foreign.start()):
-            raise InputError(
-                f"{path}, line {line_number}: binary data, or letters in an unknown code page. Save it as UTF-8 text."
-            )
-    return text
+        if UNKNOWN_LETTER in line and not _COMMENT_MARK.search(line, 0, line.index(UNKNOWN_LETTER)):
+            raise InputError(f"{path}, line {line_number}: {UNKNOWN_CODE_PAGE}")
 
 
 def numbered_lines(text: str) -> Iterator[tuple[int, str]]:

@@ -111,12 +111,16 @@ def test_a_name_keeps_its_accents(data, tmp_path, name, encoding):
 
 
 @pytest.mark.parametrize(("name", "encoding"), [("Метеор", "cp1251"), ("ひまわり", "shift_jis"), ("Pléiades", "cp850")])
-def test_a_code_page_that_cannot_be_told_is_refused_unless_it_is_in_a_comment(data, tmp_path, name, encoding):
+def test_a_code_page_that_cannot_be_told_is_refused_only_where_the_letters_matter(data, tmp_path, name, encoding):
     clean = data / "formats/opm/ccsds_simple_itrf.opm"
     (tmp_path / "a").write_bytes(clean.read_text().replace("GODZILLA 5", name).encode(encoding))
-    with pytest.raises(InputError, match=r"line \d+: .*unknown code page"):
+    with pytest.raises(InputError, match=r"the name .*unknown code page"):
         read_orbits(tmp_path / "a")
-    (tmp_path / "a").write_bytes(f"{clean.read_text()}\nCOMMENT {name}".encode(encoding))
+    with pytest.raises(InputError, match=r"line \d+: .*unknown code page"):
+        read_text(tmp_path / "a")
+    (tmp_path / "a").write_bytes(f"# {name}".encode(encoding))
+    assert read_text(tmp_path / "a").startswith("# ")
+    (tmp_path / "a").write_bytes(f"{clean.read_text()}\nUSER_DEFINED_NOTE = {name}".encode(encoding))
     assert first_states(tmp_path / "a") == first_states(clean)
 
 
