@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fsw.accelerate import accelerate, compilable
+from fsw.accelerate import accelerate, in_place
 from fsw.astro.mean import gravity_of
 from fsw.astro.vectors import dot, onto_axes, plus, scaled
 from fsw.config import Body
@@ -74,14 +74,14 @@ def advance(state: np.ndarray, columns: np.ndarray, seconds: float, gravity: Gra
         state[i] = math.nan
 
 
-@compilable
+@in_place
 def turn_rate_rad_s(position: Vector, velocity: Vector, gm: float) -> float:
     """The pace of the orbit here, which sets the step."""
     r2 = dot(position, position)
     return math.sqrt(max(gm / math.sqrt(r2), dot(velocity, velocity)) / r2)
 
 
-@compilable
+@in_place
 def field(position: Vector, gravity: Gravity) -> tuple[Vector, Gradient]:
     """The acceleration and its gradient."""
     gm, bulge_m2, pole = gravity
@@ -103,7 +103,7 @@ def field(position: Vector, gravity: Gravity) -> tuple[Vector, Gradient]:
     )
 
 
-@compilable
+@in_place
 def step(
     position: Vector, velocity: Vector, h: float, gravity: Gravity
 ) -> tuple[Vector, Vector, tuple[Gradient, Gradient, Gradient]]:
@@ -122,7 +122,16 @@ def step(
     return moved, plus(velocity, gain, h / 90), (first, middle, last)
 
 
-@compilable
+@in_place
+def transition_of(matrix: np.ndarray, gradients: tuple[Gradient, Gradient, Gradient], h: float) -> None:
+    """Write the transition of one `step` into the first six rows and columns."""
+    for i in range(6):
+        for j in range(6):
+            matrix[i, j] = i == j
+    deviate(matrix, 6, gradients, h)
+
+
+@in_place
 def deviate(columns: np.ndarray, count: int, gradients: tuple[Gradient, Gradient, Gradient], h: float) -> None:
     """Carry the first `count` columns of deviations through one `step`, by Nyström's fourth-order method."""
     for j in range(count):

@@ -2,24 +2,24 @@
 
 import numpy as np
 
-from fsw.accelerate import compilable
+from fsw.accelerate import in_place
 from fsw.astro.vectors import Triple, cross, dot, from_axes, norm, onto_axes, plus, unit
 from fsw.units import Vector
 
 
-@compilable
+@in_place
 def rtn_axes(position: Triple, velocity: Triple) -> tuple[Vector, Vector, Vector]:
     """The three unit vectors. As an array, they are the matrix that turns inertial components into RTN."""
     radial, normal = unit(position), unit(cross(position, velocity))
     return radial, cross(normal, radial), normal
 
 
-@compilable
+@in_place
 def to_rtn(position: Triple, velocity: Triple, vector_icrf: Triple) -> Vector:
     return onto_axes(rtn_axes(position, velocity), vector_icrf)
 
 
-@compilable
+@in_place
 def from_rtn(position: Triple, velocity: Triple, vector_rtn: Triple) -> Vector:
     return from_axes(rtn_axes(position, velocity), vector_rtn)
 

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from fsw.accelerate import compilable
+from fsw.accelerate import in_place
 from fsw.navigation import layout as at
 from fsw.navigation.noise import Noise, add_noise
 
@@ -18,7 +18,7 @@ _PRECISION = 1e-11
 """The least variance of a measurement, as a share of the filter's: more would be lost to rounding."""
 
 
-@compilable
+@in_place
 def weigh(covariance: np.ndarray, work: np.ndarray, slot: int, size: int, allowance: Noise) -> tuple[float, float]:
     """The χ² of the waiting measurement, and that of its position alone, if the state were as much less certain.
 
@@ -58,7 +58,7 @@ def weigh(covariance: np.ndarray, work: np.ndarray, slot: int, size: int, allowa
     return chi2, position_chi2
 
 
-@compilable
+@in_place
 def absorb(rows: np.ndarray, covariance: np.ndarray, work: np.ndarray, slots: int, slot: int, size: int) -> None:
     """Apply the measurement just weighed. One of our own state also corrects each track, through their covariance."""
     _whiten(work, size, 0, at.JOINT)
@@ -80,7 +80,7 @@ def absorb(rows: np.ndarray, covariance: np.ndarray, work: np.ndarray, slots: in
                 covariance[0, i, j] -= gain * work[_GAIN, k, j]
 
 
-@compilable
+@in_place
 def _whiten(work: np.ndarray, size: int, first: int, last: int) -> None:
     for i in range(size):
         for j in range(first, last):
@@ -90,7 +90,7 @@ def _whiten(work: np.ndarray, size: int, first: int, last: int) -> None:
             work[_GAIN, i, j] = total * work[_FACTOR, i, i]
 
 
-@compilable
+@in_place
 def _subtract(rows: np.ndarray, covariance: np.ndarray, work: np.ndarray, slot: int, size: int) -> None:
     for i in range(6):
         for k in range(size):

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from fsw.accelerate import compilable
-from fsw.astro.coast import advance, turn_rate_rad_s
+from fsw.accelerate import in_place
+from fsw.astro.coast import step, transition_of, turn_rate_rad_s
 from fsw.astro.vectors import dot, plus
 from fsw.navigation import layout as at
 from fsw.navigation.correct import MEASUREMENT
@@ -14,11 +14,12 @@ from fsw.navigation.rows import gravity, own_rate_rad_s, put, vector
 from fsw.units import Vector
 
 _MERGE_RAD = 0.05
-_LEG_RAD = 0.3
+_LEG_RAD = 0.1
+_HALF, _TRANSITION, _STATE = 1, 2, 3  # pages of the scratch array
 _FIRST, _LAST, _VARIANCE, _MOVED, _GAINED = 0, 1, 2, 3, 6
 
 
-@compilable
+@in_place
 def log_burn(
     rows: np.ndarray, shared: np.ndarray, moved: Vector, gained: Vector, variance: float, time_s: float
 ) -> None:
@@ -38,20 +39,22 @@ def log_burn(
     shared[entry + _VARIANCE] += variance
 
 
-@compilable
+@in_place
 def is_logged(shared: np.ndarray, time_s: float) -> bool:
     """Whether the log still holds every burn since then."""
     count = int(shared[at.LOGGED])
     return count <= at.LOG_LENGTH or shared[_entry(count) + _FIRST] <= time_s
 
 
-@compilable
+@in_place
 def bring(
     rows: np.ndarray, shared: np.ndarray, work: np.ndarray, position: Vector, velocity: Vector, time_s: float, own: bool
 ) -> tuple[Vector, Vector]:
     """A state at `time_s`, moved to the filter's time. The waiting covariance moves with it."""
-    state, count = np.array(position + velocity).reshape(1, 6), int(shared[at.LOGGED]) if own else 0
+    state, count = work[_STATE], int(shared[at.LOGGED]) if own else 0
     start_s = time_s
+    put(state, 0, 0, position)
+    put(state, 0, 3, velocity)
     for index in range(max(0, count - at.LOG_LENGTH), count):
         entry = _entry(index)
         first_s, last_s = shared[entry + _FIRST], shared[entry + _LAST]
@@ -71,12 +74,12 @@ def bring(
     return vector(state, 0, 0), vector(state, 0, 3)
 
 
-@compilable
+@in_place
 def _entry(index: int) -> int:
     return at.LOG + at.LOG_WIDTH * (index % at.LOG_LENGTH)
 
 
-@compilable
+@in_place
 def _coast(
     rows: np.ndarray, shared: np.ndarray, work: np.ndarray, state: np.ndarray, seconds: float, age_s: float
 ) -> None:
@@ -88,22 +91,25 @@ def _coast(
     legs = math.ceil(abs(seconds) * rate / _LEG_RAD)
     variance_rate = 2 * shared[at.SIGMA] ** 2 * min(abs(age_s), 2 * shared[at.SIGMA_TIME])
     for _ in range(legs):
-        h, transition = seconds / legs, np.eye(6)
-        advance(state[0], transition, h, gravity(shared))
-        _transform(work, transition)
+        h = seconds / legs
+        position, velocity, gradients = step(vector(state, 0, 0), vector(state, 0, 3), h, gravity(shared))
+        put(state, 0, 0, position)
+        put(state, 0, 3, velocity)
+        transition_of(work[_TRANSITION], gradients, h)
+        _transform(work)
         add_noise(work, MEASUREMENT, 0, 1.0, spread(variance_rate * abs(h), h))
     if abs(age_s) < shared[at.SIGMA_TIME]:
         put(state, 0, 0, plus(vector(state, 0, 0), vector(rows, 0, at.DISTURBANCE), seconds**2 / 2))
         put(state, 0, 3, plus(vector(state, 0, 3), vector(rows, 0, at.DISTURBANCE), seconds))
 
 
-@compilable
-def _transform(work: np.ndarray, transition: np.ndarray) -> None:
+@in_place
+def _transform(work: np.ndarray) -> None:
     """R = T R Tᵀ, as the same half done twice: multiply, and transpose into the other page."""
-    for source, target in ((MEASUREMENT, MEASUREMENT + 1), (MEASUREMENT + 1, MEASUREMENT)):
+    for source, target in ((MEASUREMENT, _HALF), (_HALF, MEASUREMENT)):
         for i in range(6):
             for j in range(6):
                 total = 0.0
                 for k in range(6):
-                    total += transition[i, k] * work[source, k, j]
+                    total += work[_TRANSITION, i, k] * work[source, k, j]
                 work[target, j, i] = total

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fsw.accelerate import compilable
+from fsw.accelerate import in_place
 from fsw.astro.ephemeris import ASTRONOMICAL_UNIT_M
 from fsw.astro.vectors import norm, plus
 from fsw.navigation import layout as at
@@ -18,7 +18,7 @@ _TIDE_PER_S2 = (1.3e-13, 7.1e-12)
 """GM over distance cubed, summed over the third bodies of each."""
 
 
-@compilable
+@in_place
 def assess(shared: np.ndarray, position: Vector) -> None:
     """Set the disturbance's size, how long and how far it stays alike, and the part that differs regardless."""
     radius = norm(position)
@@ -39,12 +39,12 @@ def assess(shared: np.ndarray, position: Vector) -> None:
     shared[at.DIFFERENTIAL] = _tuned(shared[at.TUNED_DIFFERENTIAL], differential)
 
 
-@compilable
+@in_place
 def _tuned(given: float, worked_out: float) -> float:
     return given if given >= 0 else worked_out
 
 
-@compilable
+@in_place
 def _field_and_tide(shared: np.ndarray, radius_m: float) -> tuple[float, float, float]:
     """Sum Kaula's rule over the degrees. Degree l changes over an arc of 1/l radians."""
     body, gm = int(shared[at.BODY]), shared[at.GM]
@@ -61,7 +61,7 @@ def _field_and_tide(shared: np.ndarray, radius_m: float) -> tuple[float, float, 
     return math.sqrt(variance), slow / variance / rate, radius_m * math.sqrt(variance / steep)
 
 
-@compilable
+@in_place
 def _earth_pull(shared: np.ndarray, position: Vector) -> tuple[float, float, float]:
     rate = math.sqrt(shared[at.GM] / ASTRONOMICAL_UNIT_M**3)
     angle = rate * shared[at.TIME]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fsw.accelerate import compilable
+from fsw.accelerate import in_place
 from fsw.astro.vectors import dot, norm, plus
 from fsw.navigation import layout as at
 from fsw.navigation.correct import INNOVATION, MEASUREMENT, absorb, weigh
@@ -19,7 +19,7 @@ _MEMORY = 8
 _LASTING_LEVEL = 3.0
 
 
-@compilable
+@in_place
 def is_new(rows: np.ndarray, slot: int, source: int, now_s: float, reading: Vector) -> bool:
     """Count a reading, and tell whether it differs from the one before."""
     mark = reading[0] + math.pi * reading[1] + math.e * reading[2]
@@ -33,13 +33,13 @@ def is_new(rows: np.ndarray, slot: int, source: int, now_s: float, reading: Vect
     return new
 
 
-@compilable
+@in_place
 def reject(rows: np.ndarray, slot: int, source: int) -> None:
     rows[slot, source + at.REJECTED] += 1
     rows[slot, source + at.STREAK] += 1
 
 
-@compilable
+@in_place
 def patience_spent(rows: np.ndarray, shared: np.ndarray, slot: int, source: int) -> bool:
     """Whether to start again from this source. If so, it is counted as done."""
     if rows[slot, source + at.STREAK] < shared[at.PATIENCE]:
@@ -49,7 +49,7 @@ def patience_spent(rows: np.ndarray, shared: np.ndarray, slot: int, source: int)
     return True
 
 
-@compilable
+@in_place
 def judge(
     rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work: np.ndarray, slot: int, source: int, trust: int
 ) -> bool:
@@ -85,7 +85,7 @@ def judge(
     return True
 
 
-@compilable
+@in_place
 def _innovation(work: np.ndarray, first: int) -> Vector:
     return (
         work[MEASUREMENT, INNOVATION, first],
@@ -94,7 +94,7 @@ def _innovation(work: np.ndarray, first: int) -> Vector:
     )
 
 
-@compilable
+@in_place
 def _explain(
     rows: np.ndarray,
     covariance: np.ndarray,
@@ -122,7 +122,7 @@ def _explain(
     return weigh(covariance, work, slot, size, spread(0.0, 0.0))[0] < math.inf
 
 
-@compilable
+@in_place
 def _unknown_burn(delta_v_m_s: float, seconds: float, rate_rad_s: float) -> Noise:
     """Over a good part of an orbit, gravity turns and stretches the effect of a burn, so allow more."""
     position, both, velocity, stretch = spread(4 * delta_v_m_s**2, seconds)
@@ -130,7 +130,7 @@ def _unknown_burn(delta_v_m_s: float, seconds: float, rate_rad_s: float) -> Nois
     return position * bent, both, velocity * bent, stretch
 
 
-@compilable
+@in_place
 def _adapt(rows: np.ndarray, slot: int, source: int, correction_m_s: float, since_s: float) -> None:
     """Expect more unknown thrust while measurements stay high in the gate, and less as they fall low in it."""
     level, agitation = rows[slot, source + at.LEVEL], rows[slot, at.AGITATION]

@@ -22,6 +22,7 @@ LEADER = "<leader>"
 
 _SOURCES = {"fix": at.FIRST_SOURCE, "upload": at.SECOND_SOURCE, "report": at.FIRST_SOURCE, "sighting": at.SECOND_SOURCE}
 _MOST_WAITING = 4096
+_STALE_STEPS = 3
 _UNREAD = (math.nan, math.nan, math.nan)
 _NO_BURN = (0.0,) * 7
 _NO_SIGHTINGS = np.empty(0)
@@ -47,17 +48,18 @@ class Navigator:
         self._covariance = np.zeros((2, at.OWN, at.JOINT))
         self._shared = shared_array(config, tuning)
         self._waiting: list[bytes] = []
-        self._in_use: set[int] = set()
+        self._crowded = False
         self._boot_ns: int | None = None
         self._fix: Fix | None = None
         self._stamps_ns: list[int | None] = [None, None]
 
     def hear(self, sender: str, report: bytes) -> bool:
         """Keep a neighbour's `report` for the next update. False if it is malformed, or there is no room."""
-        slot = is_report(report) and len(self._waiting) < _MOST_WAITING and self._claim(sender)
-        if slot:
+        if not is_report(report) or len(self._waiting) >= _MOST_WAITING:
+            return False
+        if slot := self._slots.get(sender) or self._open(sender):
             self._waiting.append(_HEADER.pack(slot, at.FIRST_SOURCE) + report)
-        return bool(slot)
+        return slot > 0
 
     def hear_state(self, name: str, state: Fix, sigma_m: float, sigma_m_s: float) -> bool:
         """Keep somebody's estimate of a state for the next update. It replaces a track that is less certain."""
@@ -82,7 +84,7 @@ class Navigator:
             self._thruster.fuel_kg = max(0.0, inputs.fuel_kg)
         seen: list[float] = []
         for sighting in inputs.sightings:
-            if slot := self._claim(sighting.target):
+            if slot := self._slots.get(sighting.target) or self._open(sighting.target):
                 seen += (slot, sighting.range_m, *sighting.direction_icrf)
         cycle(
             self._rows,
@@ -95,11 +97,12 @@ class Navigator:
         )
         self._fix = fix
         waiting.clear()
-        self._in_use.clear()
+        if self._crowded:
+            self._make_room()
 
     def fired(self, burn: Burn) -> None:
         """Account for a burn commanded at this step. It replaces the last one; no duration stops that."""
-        self._thruster.expect(burn, self.time_ns * 1e-9, self._rows[0])
+        self._thruster.expect(burn, self.time_ns, self._rows[0])
 
     def report(self) -> bytes | None:
         """What neighbours should `hear`: this step's fix if it was sound, else the estimate, and the burn ahead."""
@@ -190,6 +193,11 @@ class Navigator:
         slot = self._slots.get(name)
         return int(self._rows.item(slot, at.CONTRADICTIONS)) if slot else 0
 
+    def doubted(self, strikes: int) -> list[str]:
+        """Those whose last `strikes` reports all contradicted our sightings, or all failed the gate."""
+        doubts = np.maximum(self._rows[:, at.CONTRADICTIONS], self._rows[:, at.FIRST_SOURCE + at.STREAK]).tolist()
+        return [name for name, slot in self._slots.items() if doubts[slot] >= strikes]
+
     def forget(self, name: str) -> None:
         """Drop a track, and what has been heard of it since the last update."""
         if slot := self._slots.pop(name, 0):
@@ -201,14 +209,10 @@ class Navigator:
         slot = 0 if name is None else self._slots.get(name)
         return slot if slot is not None and self._rows.item(slot, at.KNOWN) else None
 
-    def _claim(self, name: str) -> int:
-        """The slot for a name that there is news of, or 0 if there is no room."""
-        slot = self._slots.get(name) or self._open(name)
-        self._in_use.add(slot)
-        return slot
-
     def _open(self, name: str) -> int:
-        if len(self._slots) >= self.tuning.max_tracks and not self._make_room():
+        """A slot for a new name, or 0 if there is no room yet. The leader always has room."""
+        if len(self._slots) >= self.tuning.max_tracks and name != LEADER:
+            self._crowded = True
             return 0
         taken = set(self._slots.values())
         slot = self._slots[name] = next(slot for slot in range(1, len(taken) + 2) if slot not in taken)
@@ -218,14 +222,12 @@ class Navigator:
         self._shared[at.SLOTS] = max(self._shared[at.SLOTS], slot + 1)
         return slot
 
-    def _make_room(self) -> bool:
-        """Drop the stalest track, unless all were measured at the last step: a full table must not churn."""
-        idle = [name for name, slot in self._slots.items() if slot not in self._in_use and name != LEADER]
-        stalest = max(idle, key=self.age_s, default=None)
-        if stalest is None or self.age_s(stalest) <= self.clock.step_ns * 1.5e-9:
-            return False
-        self.forget(stalest)
-        return True
+    def _make_room(self) -> None:
+        """Drop the stalest track, unless all were measured lately: a full table must not churn."""
+        self._crowded = False
+        stalest = max((name for name in self._slots if name != LEADER), key=self.age_s, default=None)
+        if stalest is not None and self.age_s(stalest) > _STALE_STEPS * self.clock.step_ns * 1e-9:
+            self.forget(stalest)
 
     def _tell_time(self, inputs: Inputs) -> None:
         """A fix and the leader's state are stamped with the present, unless they are frozen. An upload is past."""

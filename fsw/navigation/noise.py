@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsw.accelerate import compilable
+from fsw.accelerate import in_place
 from fsw.navigation import layout as at
 from fsw.units import Vector
 
@@ -12,13 +12,13 @@ Noise = tuple[float, float, float, Vector]
 ROUND = (0.0, 0.0, 0.0)
 
 
-@compilable
+@in_place
 def spread(variance_m2_s2: float, seconds: float) -> Noise:
     """A change of velocity, in any direction, spread evenly over the last `seconds`."""
     return variance_m2_s2 * seconds * seconds / 3, variance_m2_s2 * seconds / 2, variance_m2_s2, ROUND
 
 
-@compilable
+@in_place
 def add_noise(covariance: np.ndarray, slot: int, column: int, sign: float, noise: Noise) -> None:
     position, both, velocity, stretch = noise
     for i in range(3):
@@ -30,7 +30,7 @@ def add_noise(covariance: np.ndarray, slot: int, column: int, sign: float, noise
             covariance[slot, i + 3, column + j + 3] += velocity * shape
 
 
-@compilable
+@in_place
 def shake(rows: np.ndarray, covariance: np.ndarray, slots: int, slot: int, noise: Noise, spare_sighted: bool) -> None:
     """One spacecraft has moved by an unknown amount. If it is this one, every relative state has moved the other way.
 

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from fsw.accelerate import compilable
-from fsw.astro.coast import Gradient, deviate, step, turn_rate_rad_s
+from fsw.accelerate import in_place
+from fsw.astro.coast import step, transition_of, turn_rate_rad_s
 from fsw.astro.vectors import dot, norm, plus, scaled
 from fsw.navigation import layout as at
 from fsw.navigation.delay import log_burn
@@ -24,7 +24,7 @@ _SCALE_WANDER = 1e-3
 _OWN, _TRACK, _JOINT, _PRODUCT = range(4)
 
 
-@compilable
+@in_place
 def predict(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work: np.ndarray, time_s: float) -> None:
     """Move every state and covariance to `time_s`. It goes back only when the clock is found to have run ahead."""
     for _ in range(_MOST_STEPS):
@@ -42,13 +42,13 @@ def predict(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work: 
         rows[slot, at.KNOWN] = 0.0
 
 
-@compilable
+@in_place
 def plausible(shared: np.ndarray, position: Vector, velocity: Vector) -> bool:
     """Whether a spacecraft could be there. Nothing else is flown, so no report can make the steps vanish."""
     return shared[at.RADIUS] ** 2 / 4 < dot(position, position) < 1e28 and dot(velocity, velocity) < 1e10
 
 
-@compilable
+@in_place
 def _fastest_rad_s(rows: np.ndarray, shared: np.ndarray) -> float:
     fastest = 1e-12
     for slot in range(int(shared[at.SLOTS])):
@@ -61,7 +61,7 @@ def _fastest_rad_s(rows: np.ndarray, shared: np.ndarray) -> float:
     return fastest
 
 
-@compilable
+@in_place
 def _step(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work: np.ndarray, end_s: float) -> None:
     start_s, slots = shared[at.TIME], int(shared[at.SLOTS])
     h = end_s - start_s
@@ -69,7 +69,7 @@ def _step(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work: np
     was_at, was_moving = vector(rows, 0, 0), vector(rows, 0, 3)
     coasted, coasting, gradients = step(was_at, was_moving, h, gravity(shared))
     own = work[_OWN]
-    _transition(own, gradients, h)
+    transition_of(own, gradients, h)
     _drift(rows, shared, own, coasted, coasting, h)
 
     seconds, middle_s = firing_s(rows, 0, start_s, end_s)
@@ -92,7 +92,7 @@ def _step(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work: np
             position, velocity, gradients = step(position, velocity, h, gravity(shared))
             put(rows, slot, 0, plus(position, coasted, -1.0))
             put(rows, slot, 3, plus(velocity, coasting, -1.0))
-            _transition(track, gradients, h)
+            transition_of(track, gradients, h)
             _carry_track(covariance, work, slot)
             burn_track(rows, covariance, shared, slot, start_s, end_s)
             add_noise(covariance, slot, at.OWN, 1.0, spread(_track_variance(rows, shared, slot, h), h))
@@ -109,15 +109,7 @@ def _step(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work: np
         shake(rows, covariance, slots, 0, spread(rows[0, at.AGITATION] * abs(h), h), True)
 
 
-@compilable
-def _transition(matrix: np.ndarray, gradients: tuple[Gradient, Gradient, Gradient], h: float) -> None:
-    for i in range(6):
-        for j in range(6):
-            matrix[i, j] = i == j
-    deviate(matrix, 6, gradients, h)
-
-
-@compilable
+@in_place
 def _drift(rows: np.ndarray, shared: np.ndarray, own: np.ndarray, position: Vector, velocity: Vector, h: float) -> None:
     """Add the disturbance, a first-order Gauss–Markov process, to our own coast and its transition."""
     x = abs(h) / shared[at.SIGMA_TIME]
@@ -134,7 +126,7 @@ def _drift(rows: np.ndarray, shared: np.ndarray, own: np.ndarray, position: Vect
     own[at.SCALE, at.SCALE] = 1.0
 
 
-@compilable
+@in_place
 def _disturb(covariance: np.ndarray, shared: np.ndarray, h: float) -> None:
     """The noise that drives the disturbance. It moves the whole swarm alike, so the tracks get none of it."""
     variance = -(shared[at.SIGMA] ** 2) * math.expm1(-2 * abs(h) / shared[at.SIGMA_TIME])
@@ -145,7 +137,7 @@ def _disturb(covariance: np.ndarray, shared: np.ndarray, h: float) -> None:
                 covariance[0, 3 * a + i, 3 * b + i] += variance * reach[a] * reach[b] / (5 - a - b)
 
 
-@compilable
+@in_place
 def _track_variance(rows: np.ndarray, shared: np.ndarray, slot: int, h: float) -> float:
     """What the variance of a track's velocity gains from the unshared disturbance and from burns we missed."""
     offset = vector(rows, slot, 0)
@@ -157,7 +149,7 @@ def _track_variance(rows: np.ndarray, shared: np.ndarray, slot: int, h: float) -
     return (rate + rows[slot, at.AGITATION]) * abs(h) + rows[slot, at.ACTIVITY] * overdue_s
 
 
-@compilable
+@in_place
 def _carry_track(covariance: np.ndarray, work: np.ndarray, slot: int) -> None:
     """P = T P Tᵀ for a track's rows. It reads our own covariance as it was before the step.
 
@@ -195,7 +187,7 @@ def _carry_track(covariance: np.ndarray, work: np.ndarray, slot: int) -> None:
             covariance[slot, i, at.OWN + j] = covariance[slot, j, at.OWN + i] = total
 
 
-@compilable
+@in_place
 def _carry_own(covariance: np.ndarray, work: np.ndarray) -> None:
     for i in range(at.OWN):
         for j in range(at.OWN):

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsw.accelerate import compilable
+from fsw.accelerate import in_place
 from fsw.astro.vectors import cross, dot, norm, plus, scaled
 from fsw.navigation import layout as at
 from fsw.navigation.correct import MEASUREMENT
@@ -13,7 +13,7 @@ from fsw.units import Vector
 _UNKNOWN_SPEED_M_S = 3.0
 
 
-@compilable
+@in_place
 def restart_own(
     rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work: np.ndarray, position: Vector, velocity: Vector
 ) -> None:
@@ -42,7 +42,7 @@ def restart_own(
     _started(rows, shared, 0)
 
 
-@compilable
+@in_place
 def restart_reported(
     rows: np.ndarray,
     covariance: np.ndarray,
@@ -62,7 +62,7 @@ def restart_reported(
     _started(rows, shared, slot)
 
 
-@compilable
+@in_place
 def restart_sighted(
     rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work: np.ndarray, slot: int, offset: Vector
 ) -> None:
@@ -78,7 +78,7 @@ def restart_sighted(
     _started(rows, shared, slot)
 
 
-@compilable
+@in_place
 def _detach(covariance: np.ndarray, work: np.ndarray, slot: int, share: float) -> None:
     """Set a track's covariance with our own state to `share` times that of the measurement."""
     for i in range(6):
@@ -86,6 +86,6 @@ def _detach(covariance: np.ndarray, work: np.ndarray, slot: int, share: float) -
             covariance[slot, i, j] = share * work[MEASUREMENT, i, j] if share and j < 6 else 0.0
 
 
-@compilable
+@in_place
 def _started(rows: np.ndarray, shared: np.ndarray, slot: int) -> None:
     rows[slot, at.KNOWN], rows[slot, at.ACCEPTED_AT], rows[slot, at.AGITATION] = 1.0, shared[at.TIME], 0.0

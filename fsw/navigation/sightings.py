@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fsw.accelerate import compilable
+from fsw.accelerate import in_place
 from fsw.astro.vectors import dot, norm, plus, scaled
 from fsw.navigation import layout as at
 from fsw.navigation.correct import INNOVATION, MEASUREMENT
@@ -14,7 +14,7 @@ from fsw.units import Vector
 _STEPS_IN_SIGHT = 3
 
 
-@compilable
+@in_place
 def take_sighting(
     rows: np.ndarray,
     covariance: np.ndarray,
@@ -47,7 +47,7 @@ def take_sighting(
     put(rows, slot, at.SIGHTING_RESIDUAL, plus(offset, vector(rows, slot, 0), -1.0))
 
 
-@compilable
+@in_place
 def contradicts(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work: np.ndarray, slot: int) -> bool:
     """Whether the waiting report is far from the last sighting.
 
@@ -64,7 +64,7 @@ def contradicts(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, wo
     return in_range / (along + both) + (dot(miss, miss) - in_range) / (across + both) > shared[at.GATE_3]
 
 
-@compilable
+@in_place
 def _variances(shared: np.ndarray, range_m: float) -> tuple[float, float]:
     """Along the line of sight, and on each axis across it."""
     bearing2 = shared[at.BEARING_SIGMA] ** 2

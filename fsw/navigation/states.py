@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from fsw.accelerate import compilable
+from fsw.accelerate import in_place
 from fsw.astro.coast import turn_rate_rad_s
 from fsw.astro.vectors import dot, norm
 from fsw.navigation import layout as at
@@ -27,7 +27,7 @@ Record = Any
 _OLDEST_RAD, _EARLIEST_RAD = 100.0, 0.1
 
 
-@compilable
+@in_place
 def usable(rows: np.ndarray, shared: np.ndarray, record: Record, now_s: float) -> bool:
     """Whether a record is fresh news of a possible spacecraft. It is counted either way."""
     slot, source, time_s = np.int64(record["slot"]), np.int64(record["source"]), record["time_ns"] * 1e-9
@@ -48,7 +48,7 @@ def usable(rows: np.ndarray, shared: np.ndarray, record: Record, now_s: float) -
     return sound and not (slot > 0 and rows[slot, at.CADENCE] > 0 and time_s <= rows[slot, at.REPORTED_AT])
 
 
-@compilable
+@in_place
 def take_own(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work: np.ndarray, record: Record) -> None:
     source = np.int64(record["source"])
     position, velocity = _bring(rows, shared, work, record)
@@ -61,7 +61,7 @@ def take_own(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work:
         restart_own(rows, covariance, shared, work, position, velocity)
 
 
-@compilable
+@in_place
 def take_report(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work: np.ndarray, record: Record) -> None:
     """The track's burn is first wound to the report's time, so that the two differ by coasting alone."""
     slot, time_s = np.int64(record["slot"]), record["time_ns"] * 1e-9
@@ -80,7 +80,7 @@ def take_report(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, wo
     burn_track(rows, covariance, shared, slot, time_s, shared[at.TIME])
 
 
-@compilable
+@in_place
 def _gives_way(
     rows: np.ndarray,
     covariance: np.ndarray,
@@ -108,7 +108,7 @@ def _gives_way(
     return not fresh and offered < trace(covariance, slot, 0)
 
 
-@compilable
+@in_place
 def _read_odometer(rows: np.ndarray, covariance: np.ndarray, slot: int, record: Record) -> None:
     """Allow for burns whose announcements were lost, and learn how often and how hard this neighbour burns."""
     time_s, last_s, cadence_s = record["time_ns"] * 1e-9, rows[slot, at.REPORTED_AT], rows[slot, at.CADENCE]
@@ -125,7 +125,7 @@ def _read_odometer(rows: np.ndarray, covariance: np.ndarray, slot: int, record: 
     rows[slot, at.ACTIVITY] += (max(flown, 0.0) ** 2 / (3 * gap_s) - rows[slot, at.ACTIVITY]) / 4
 
 
-@compilable
+@in_place
 def _expect_burn(rows: np.ndarray, slot: int, record: Record, believed: bool) -> None:
     acceleration, seconds = _acceleration(record), np.float64(record["duration"]) if believed else 0.0
     rows[slot, at.BURN_START] = record["time_ns"] * 1e-9 + np.float64(record["delay"])
@@ -136,7 +136,7 @@ def _expect_burn(rows: np.ndarray, slot: int, record: Record, believed: bool) ->
     rows[slot, at.BURN_ALONG] = rows[slot, at.BURN_ACROSS] = variance
 
 
-@compilable
+@in_place
 def _bring(rows: np.ndarray, shared: np.ndarray, work: np.ndarray, record: Record) -> tuple[Vector, Vector]:
     """A record's state, coasted to the filter's time. Its covariance is left waiting."""
     position, velocity = _state(record)
@@ -153,7 +153,7 @@ def _bring(rows: np.ndarray, shared: np.ndarray, work: np.ndarray, record: Recor
     return bring(rows, shared, work, position, velocity, time_s, record["slot"] == 0)
 
 
-@compilable
+@in_place
 def _innovate(rows: np.ndarray, work: np.ndarray, slot: int, position: Vector, velocity: Vector) -> None:
     expected = absolute(rows, slot)
     for i in range(3):
@@ -161,11 +161,11 @@ def _innovate(rows: np.ndarray, work: np.ndarray, slot: int, position: Vector, v
         work[MEASUREMENT, INNOVATION, i + 3] = velocity[i] - expected[1][i]
 
 
-@compilable
+@in_place
 def _state(record: Record) -> tuple[Vector, Vector]:
     return (record["x"], record["y"], record["z"]), (record["vx"], record["vy"], record["vz"])
 
 
-@compilable
+@in_place
 def _acceleration(record: Record) -> Vector:
     return np.float64(record["ax"]), np.float64(record["ay"]), np.float64(record["az"])

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from fsw.accelerate import compilable
+from fsw.accelerate import in_place
 from fsw.astro.coast import field
 from fsw.astro.rtn import from_rtn
 from fsw.astro.vectors import dot, norm, onto_axes, plus, scaled
@@ -14,7 +14,7 @@ from fsw.navigation.rows import absolute, gravity, put, vector
 from fsw.units import Vector
 
 
-@compilable
+@in_place
 def firing_s(rows: np.ndarray, slot: int, start_s: float, end_s: float) -> tuple[float, float]:
     """How long a slot's burn fires between two times, negative if they run backwards, and the middle of that span."""
     first, last = rows[slot, at.BURN_START], rows[slot, at.BURN_END]
@@ -22,7 +22,7 @@ def firing_s(rows: np.ndarray, slot: int, start_s: float, end_s: float) -> tuple
     return end_s - start_s, (start_s + end_s) / 2
 
 
-@compilable
+@in_place
 def kick(rows: np.ndarray, shared: np.ndarray, slot: int, seconds: float, lag_s: float) -> tuple[Vector, Vector, Noise]:
     """What `seconds` of a slot's burn, centred `lag_s` ago, have done to its position and velocity, and their error."""
     position, velocity = absolute(rows, slot)
@@ -39,7 +39,7 @@ def kick(rows: np.ndarray, shared: np.ndarray, slot: int, seconds: float, lag_s:
     return plus(scaled(gained, lag_s), bent, lag_s * lag2 / 6), plus(gained, bent, lag2 / 2), noise
 
 
-@compilable
+@in_place
 def burn_track(
     rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, slot: int, start_s: float, end_s: float
 ) -> None:
@@ -52,7 +52,7 @@ def burn_track(
         shake(rows, covariance, int(shared[at.SLOTS]), slot, noise, False)
 
 
-@compilable
+@in_place
 def feel(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, now_s: float, felt: Vector) -> None:
     """Put the accelerometer's reading in place of the commanded burn, if it is the better one or says otherwise."""
     step_s = now_s - shared[at.TIME]
@@ -77,7 +77,7 @@ def feel(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, now_s: fl
     rows[0, at.BURN_RTN], rows[0, at.BURN_FELT] = 0.0, 1.0
 
 
-@compilable
+@in_place
 def _learn_scale(
     rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, error: float, variance: float, unexpected: bool
 ) -> None:
