@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from sim.frames import iers
-from sim.frames.bodies import icrf_to_fixed, orientation
+from sim.frames.bodies import EARTH_SPIN_RAD_S, icrf_to_fixed, orientation
 from sim.frames.epoch import DAY_S, Epoch
 from sim.frames.interpolation import slope_weights
 
@@ -63,6 +63,9 @@ def to_icrf(frame: str, epoch: Epoch, position: ArrayLike, velocity: ArrayLike) 
 def _rotation(frame: str, epoch: Epoch) -> tuple[np.ndarray, np.ndarray]:
     if frame in _INERTIAL:
         return _INERTIAL[frame](epoch), np.zeros((3, 3))
-    # The whole matrix is differentiated: spin alone misses 0.03 mm/s in low orbit, which is metres after a day.
+    if frame == "itrf":
+        # The usual convention: ω × r about the celestial pole, whose own drift (0.03 mm/s in low orbit) is left out.
+        matrix = icrf_to_fixed("earth", epoch, 0.0)[0]
+        return matrix, np.cross(EARTH_SPIN_RAD_S * orientation("earth", epoch, 0.0).slow[0, 2], matrix)
     matrices = icrf_to_fixed(FIXED_TO[frame], epoch, _STENCIL_S)
     return matrices[2], np.tensordot(slope_weights(_STENCIL_S), matrices, axes=1)

@@ -89,6 +89,12 @@ def test_every_frame_is_a_proper_rotation(frame, tai_ns):
     assert np.linalg.det(matrix) > 0
 
 
+@pytest.mark.parametrize("frame", ["itrf", "moon_pa"])
+def test_a_point_at_rest_on_a_body_moves_as_its_positions_do(frame):
+    before, now, after = (to_icrf(frame, EPOCH + k * SECOND_NS, [1e6, 1e6, 1e6], np.zeros(3)) for k in (-1, 0, 1))
+    assert now[1] == pytest.approx((after[0] - before[0]) / 2, abs=2e-5)
+
+
 def test_a_ground_station_stands_where_skyfield_puts_it():
     ours = bodies.geodetic_to_fixed("earth", math.radians(78.23), math.radians(15.41), 500.0)
     assert ours == pytest.approx(wgs84.latlon(78.23, 15.41, 500.0).itrs_xyz.m, abs=1e-6)
