@@ -22,6 +22,8 @@ PALETTE = (
     *("#8a6d1d", "#64748b", "#7cab1e", "#1e3a8a", "#e0b000", "#9f1239"),
 )
 GOOD, POOR, BAD, FAINT = "#15803d", "#d97706", "#c81e1e", "#94a3b8"
+BAND: Spec = {"fill": "tonexty", "fillcolor": "#2563eb1f"}
+"""Shades the space between a line and the one before it."""
 
 
 def label(text: str) -> str:

@@ -31,6 +31,7 @@ class History:
         self._all = Envelope(run.duration_s, 1, slices)
         self._each = Envelope(run.duration_s, MOST_LINES, slices)
         self._curves: dict[int, int] = {}
+        self._widest_step_s = 1.5 * run.record_interval_s + 2 * run.duration_s / slices
 
     def add(self, t: np.ndarray, value: np.ndarray, node: np.ndarray) -> None:
         """``node`` is what ``Recording.node_indices`` returns."""
@@ -59,17 +60,21 @@ class History:
     def span(self) -> tuple[float, float]:
         return float(self._all.lowest().value.min()), float(self._all.highest().value.max())
 
-    def lines(self, scale: float = 1.0) -> list[Spec]:
+    def lines(self, scale: float = 1.0, gaps: bool = False) -> list[Spec]:
+        """With ``gaps``, a line breaks where records are missing."""
         if self.crowded:
             t, mean = self._all.mean()
             return [
                 self._edge("greatest", self._all.highest(), scale) | {"legendrank": 1},
-                self._edge("least", self._all.lowest(), scale) | {"fill": "tonexty", "fillcolor": "#2563eb1f"},
+                self._edge("least", self._all.lowest(), scale) | charts.BAND,
                 charts.line("mean", t / self._run.time_unit_s, mean / scale, charts.colour(0), legendrank=2),
             ]
         lines: list[Spec] = []
         for node, curve in sorted(self._curves.items()):
             t, value = self._each.outline(curve)
+            if gaps:
+                breaks = np.flatnonzero(np.diff(t) > self._widest_step_s) + 1
+                t, value = np.insert(t, breaks, np.nan), np.insert(value, breaks, np.nan)
             style = {"width": 1.5, "color": charts.colour(node if node < len(self._run.nodes) else 0)}
             style["dash"] = "dot" if len(lines) >= len(charts.PALETTE) else "solid"
             lines.append(charts.line(self._names[node], t / self._run.time_unit_s, value / scale, line=style))
@@ -80,27 +85,33 @@ class History:
         name: str,
         unit: str,
         *,
-        limits: Sequence[tuple[str, float, float]] = (),
+        requirement: str | None = None,
         log: bool = False,
+        negligible: float = 0.0,
+        gaps: bool = False,
         title: str = "",
     ) -> Markup:
-        """``limits`` are each a name, a value and the time from which it holds. A titled chart is a small one.
+        """The limit of the ``requirement`` named is drawn, if the run has one. A titled chart is a small one.
 
-        ``log`` allows a logarithmic axis, which is used if the values span a wide range.
+        ``log`` allows a logarithmic axis, which is used if the values span a wide range. It reaches down to the
+        least value, unless that is ``negligible``, as the error of a perfect start is.
         """
-        levels = [*self.span, *(value for _, value, _ in limits)]
-        # Tiny values and zeros, such as the error of a perfect start, must not stretch a logarithmic axis.
+        required = self._run.requirement(requirement) if requirement else {}
+        limits = [required["limit"]] if required.get("limit") else []
+        levels = [*self.span, *limits]
         typical = min(float(np.median(self._all.mean()[1])), *levels[1:])
         log = log and 0 < 15 * typical < max(levels)
-        unit, scale = fitting_unit(typical if log else max(map(abs, levels)), unit)
-        lines = self.lines(scale)
-        for text, value, from_s in limits:
-            ends = np.array([from_s, self._run.duration_s]) / self._run.time_unit_s
-            lines.append(charts.limit_line(text, ends[0], ends[1], value / scale))
+        unit, scale = fitting_unit((typical * max(levels)) ** 0.5 if log else max(map(abs, levels)), unit)
+        lines = self.lines(scale, gaps)
+        for limit in limits:
+            end_s, unit_s = self._run.duration_s, self._run.time_unit_s
+            start_s = min(required.get("after_s", 0.0), end_s)
+            lines.append(charts.limit_line("limit", start_s / unit_s, end_s / unit_s, limit / scale))
         y_axis = charts.axis(f"{name} ({unit})" if name and unit else name or unit)
         if log:
-            ends = np.array([max(min(levels), typical / 100) / 1.3, max(levels) * 1.3])
-            y_axis |= {"type": "log", "range": np.log10(ends / scale).tolist()}
+            bottom = min(levels) if min(levels) > negligible else typical / 30
+            ends = np.array([bottom / 1.3, max(levels) * 1.3])
+            y_axis |= {"type": "log", "tickformat": ",~r", "range": np.log10(ends / scale).tolist()}
         return time_chart(self._run, lines, y_axis, title=title)
 
     def _edge(self, name: str, points: Points, scale: float) -> Spec:
@@ -143,14 +154,22 @@ def time_axis(run: Recording) -> Spec:
 
 def time_chart(run: Recording, lines: Sequence[Spec], y_axis: Spec, *, title: str = "") -> Markup:
     """Lines against mission time, with the faults marked behind them if they are few."""
-    starts = sorted({fault.start_s / run.time_unit_s for fault in run.faults})
-    style = {"color": charts.POOR, "width": 1, "dash": "dot"}
-    marks = [
-        {"type": "line", "x0": t, "x1": t, "yref": "paper", "y0": 0, "y1": 1, "line": style, "layer": "below"}
-        for t in (starts if len(starts) <= MOST_MARKED_FAULTS else ())
-    ]
-    layout = {"xaxis": time_axis(run), "yaxis": y_axis, "shapes": marks, "legend": {"traceorder": "normal"}}
+    layout = {"xaxis": time_axis(run), "yaxis": y_axis, "shapes": fault_marks(run), "legend": {"traceorder": "normal"}}
     return charts.chart(lines, layout, title=title, height=SMALL_HEIGHT if title else 360)
+
+
+def fault_marks(run: Recording) -> list[Spec]:
+    """A line at the start of each fault and a shade over each that passed, or nothing if that would be clutter."""
+    spans = dict.fromkeys((fault.start_s, fault.end_s) for fault in run.faults)
+    marks = []
+    for start_s, end_s in spans if len(spans) <= MOST_MARKED_FAULTS else ():
+        start = start_s / run.time_unit_s
+        place = {"x0": start, "x1": start, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
+        marks.append(place | {"type": "line", "line": {"color": charts.POOR, "width": 1, "dash": "dot"}})
+        if end_s is not None:
+            shade = {"type": "rect", "x1": end_s / run.time_unit_s, "fillcolor": charts.POOR, "opacity": 0.07}
+            marks.append(place | shade | {"line": {"width": 0}})
+    return marks
 
 
 def thinning_note(*shown: History) -> Markup:

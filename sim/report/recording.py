@@ -111,4 +111,4 @@ def event_detail(text: str) -> dict[str, Any]:
         detail = json.loads(text or "{}")
     except (ValueError, RecursionError):
         detail = text
-    return detail if isinstance(detail, dict) else {"detail": detail}
+    return detail if isinstance(detail, dict) else {"text": detail}

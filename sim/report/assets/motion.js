@@ -64,7 +64,7 @@ widgets.motion = (place, view) => {
     const axis = (n) => ({
       title: { text: view.axes[n] }, range: [limits[n].middle - sizes[n] / 2, limits[n].middle + sizes[n] / 2],
       showbackground: true, backgroundcolor: "#f7f9fc", gridcolor: "#dde3ec", zerolinecolor: "#c5cedb",
-      showspikes: false, nticks: 6, tickfont: { size: 11 },
+      showspikes: false, nticks: 6, exponentformat: "none", tickfont: { size: 11 },
     });
     const volume = Math.cbrt(sizes[0] * sizes[1] * sizes[2]);
     return {

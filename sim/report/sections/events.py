@@ -86,7 +86,7 @@ def _detail(text: str) -> Markup:
         if isinstance(value, str) and "\n" in value:
             long.append(blocks.preformatted(_shortened(value.rstrip())))
         else:
-            short.append(f"{name}: {_plain(value)}")
+            short.append(_plain(value) if name == "text" else f"{name}: {_plain(value)}")
     return blocks.join([_shortened(" · ".join(short)), *long])
 
 

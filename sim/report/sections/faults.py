@@ -2,7 +2,7 @@
 
 from sim.report import blocks, charts
 from sim.report.charts import Spec
-from sim.report.history import MOST_MARKED_FAULTS, time_axis
+from sim.report.history import fault_marks, time_axis
 from sim.report.recording import MOST_FAULTS, Fault, Recording
 from sim.report.shell import Section
 from sim.report.wording import elapsed
@@ -23,8 +23,8 @@ def section(run: Recording) -> Section | None:
         "showlegend": False,
     }
     caption = "A diamond is the start of a fault, and its bar is how long it lasted."
-    if len({fault.start_s for fault in run.faults}) <= MOST_MARKED_FAULTS:
-        caption += " The dotted upright lines in the other charts are these starts."
+    if fault_marks(run):
+        caption += " In the other charts a dotted line marks each start, and a shade each fault that passed."
     if len(run.faults) == MOST_FAULTS:
         caption += f" Only the first {MOST_FAULTS:,} faults are drawn."
     height = 90 + 28 * min(len(lanes), MOST_LANES)

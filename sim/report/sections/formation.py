@@ -10,8 +10,8 @@ def section(run: Recording) -> Section | None:
     error = series(run).by_name.get("formation_error_m")
     if error is None:
         return None
-    requirement = run.requirement("formation_error")
-    limits = [("limit", requirement["limit"], requirement.get("after_s", 0.0))] if requirement.get("limit") else []
-    chart = error.chart("Formation error", "m", limits=limits, log=True)
-    caption = note("The true distance of each spacecraft from its station.")
+    chart = error.chart("Formation error", "m", requirement="formation_error", log=True, negligible=0.05, gaps=True)
+    caption = note(
+        "The true distance of each spacecraft from its station, except while it is dead or a fault excuses it."
+    )
     return Section("Formation error", [chart, caption, thinning_note(error)])

@@ -31,7 +31,7 @@ def section(run: Recording) -> Section | None:
     floor = run.requirement("min_fuel").get("limit")
     # A floor far below the curves would flatten them, and the verdict already gives the margin.
     close = floor is not None and fuel.span[0] - floor < 3 * (fuel.span[1] - fuel.span[0])
-    figures = [fuel.chart("Fuel", "kg", limits=[("limit", floor, 0.0)] if close and floor else [], title="Fuel left")]
+    figures = [fuel.chart("Fuel", "kg", requirement="min_fuel" if close else None, title="Fuel left")]
     if delta_v.any():
         figures.append(_delta_v_chart(run, delta_v))
     return Section("Fuel and Δv", [blocks.columns(figures), thinning_note(fuel), _table(run, delta_v)])

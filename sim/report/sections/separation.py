@@ -10,7 +10,6 @@ def section(run: Recording) -> Section | None:
     separation = series(run).by_name.get("separation_m")
     if separation is None:
         return None
-    limit = run.requirement("min_separation").get("limit")
-    chart = separation.chart("Least separation", "m", limits=[("limit", limit, 0.0)] if limit else [], log=True)
+    chart = separation.chart("Least separation", "m", requirement="min_separation", log=True)
     caption = note("Each point is the least distance between any two spacecraft at any time since the record before.")
     return Section("Separation", [chart, caption, thinning_note(separation)])

@@ -12,47 +12,67 @@ from sim.report.recording import Recording, numbers
 from sim.report.shell import Section
 from sim.report.wording import quantity
 
+RATE_SLICES = 60
+
 
 def section(run: Recording) -> Section | None:
     fates = {fate: count for fate, count in run.summary["metrics"].get("packet_fates", {}).items() if count}
-    totals = Envelope(run.duration_s, 4, SMALL_CHART_SLICES)
+    rates, links = Envelope(run.duration_s, 2, RATE_SLICES), Envelope(run.duration_s, 2, SMALL_CHART_SLICES)
     for t, counts in _by_record(run):
         interval_s = t - (run.record_number(t) - 1) * run.record_interval_s
-        for curve, values in enumerate([*counts[:2] / interval_s, *counts[2:]]):
-            totals.add(t, values, curve)
-    if not totals.samples and not fates:
+        for curve in (0, 1):
+            rates.add(t - interval_s / 2, counts[curve] / interval_s, curve)
+            links.add(t, counts[2 + curve], curve)
+    if not rates.samples and not fates:
         return None
     parts = []
-    if totals.samples:
-        packets = _chart(run, totals, {0: "sent", 1: "delivered"}, "Packets per second", "Packets")
-        links = _chart(run, totals, {2: "tried", 3: "delivering"}, "One-way links", "Links in use")
-        thinned = sum(len(totals.outline(curve)[0]) for curve in range(4)) < totals.samples
-        caption = f"Each point covers one record interval, {quantity(run.record_interval_s, 's')}."
-        parts += [blocks.columns([packets, links]), blocks.note(f"{caption} {THINNED}" if thinned else caption)]
+    if rates.samples:
+        caption = (
+            f"Counted over each record interval of {quantity(run.record_interval_s, 's')}. Where several intervals "
+            "share a slice of time, packet rates are their mean, with a band from the least delivered to the most."
+        )
+        thinned = sum(len(links.outline(curve)[0]) for curve in (0, 1)) < links.samples
+        figures = blocks.columns([_rates_chart(run, rates), _links_chart(run, links)])
+        parts += [figures, blocks.note(caption), blocks.note(THINNED if thinned else "")]
     if fates:
         rows = [[fate, count, 100 * count / sum(fates.values())] for fate, count in fates.items()]
         parts.append(blocks.table(["Fate", "Packets", "Share (%)"], sorted(rows, key=lambda row: -row[1])))
     return Section("Link traffic", parts)
 
 
-def _chart(run: Recording, totals: Envelope, names: dict[int, str], y_title: str, title: str) -> Markup:
+def _rates_chart(run: Recording, rates: Envelope) -> Markup:
+    t, delivered = rates.mean(1)
+    t = t / run.time_unit_s
+    edge: charts.Spec = {"line": {"width": 0}, "showlegend": False}
+    lines = [
+        charts.line("most delivered", t, rates.highest(1).value, **edge),
+        charts.line("least delivered", t, rates.lowest(1).value, **edge, **charts.BAND),
+        charts.line("sent", t, rates.mean(0)[1], charts.FAINT),
+        charts.line("delivered", t, delivered, charts.colour(0)),
+    ]
+    return time_chart(run, lines, charts.axis("Packets per second", rangemode="tozero"), title="Packets")
+
+
+def _links_chart(run: Recording, links: Envelope) -> Markup:
     lines = []
-    for (curve, name), tint in zip(names.items(), (charts.FAINT, charts.colour(0)), strict=True):
-        t, value = totals.outline(curve)
+    for curve, (name, tint) in enumerate([("tried", charts.FAINT), ("delivering", charts.colour(0))]):
+        t, value = links.outline(curve)
         lines.append(charts.line(name, t / run.time_unit_s, value, tint))
-    return time_chart(run, lines, charts.axis(y_title, rangemode="tozero"), title=title)
+    return time_chart(run, lines, charts.axis("One-way links", rangemode="tozero"), title="Links in use")
 
 
 def _by_record(run: Recording) -> Iterator[tuple[np.ndarray, np.ndarray]]:
     """Times, and the packets sent, packets delivered, links tried and links delivering in the interval up to each.
 
-    The table has no rows for a silent interval, and one interval's rows may span batches.
+    The table has no rows for a silent interval, and one interval's rows may span batches. What was sent at the very
+    start has rows of its own, whose packets join the first interval without their links counting twice.
     """
     first, carried = 1, np.zeros(4)
     for batch in run.batches("links", ["t", "sent", "delivered"]):
-        record = np.maximum(run.record_number(numbers(batch["t"])) - first, 0)
+        t = numbers(batch["t"])
+        record = np.maximum(run.record_number(t) - first, 0)
         sent, delivered = numbers(batch["sent"]), numbers(batch["delivered"])
-        tallied = (sent, delivered, sent > 0, delivered > 0)
+        tallied = (sent, delivered, (sent > 0) & (t > 0), delivered > 0)
         counts = np.array([np.bincount(record, weights) for weights in tallied], dtype=float)
         counts[:, 0] += carried
         yield _times(run, first, counts.shape[1] - 1), counts[:, :-1]

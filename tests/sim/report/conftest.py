@@ -130,7 +130,7 @@ def marked_up(flight):
     ]
     run.summary["metrics"] |= {text: text, "packet_fates": {text: 3}}
     run.summary["spacecraft"]["<b>x"] |= {"delta_v_m_s": 1.0, "fuel_kg": 1.0}
-    run.write_each("telemetry", channel=text, value=1.0)
+    run.write_each("telemetry", channel=text, value=run.t[:, None])
     run.write_rows("series", [(t, what, n, t) for t in (0, 60) for what in ("formation_error_m", text) for n in names])
     run.write_rows("links", [(6000, name, "<b>x", 2, 1) for name in names if name != "<b>x"])
     fault = json.dumps({"fault": text, "index": 0, text: f"{text}\n{text}"})

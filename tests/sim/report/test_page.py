@@ -62,6 +62,14 @@ def test_one_close_pass_in_a_hundred_thousand_records_is_drawn_with_its_limit(fl
     assert list(limit["y"]) == [20, 20] and "Thinned" in page.text["Separation"]
 
 
+def test_a_logarithmic_axis_reaches_down_to_a_near_miss(flight):
+    run = flight(PAIR)
+    run.write_rows("series", [(t, "separation_m", "", {600: 0.5, 660: 9e5}.get(t, 1e4)) for t in run.t])
+    (chart,) = run.report().widgets["Separation"]
+    assert chart["layout"]["yaxis"]["type"] == "log"
+    assert 10 ** chart["layout"]["yaxis"]["range"][0] < chart["data"][0]["y"].min()
+
+
 def test_a_large_swarm_becomes_a_band_that_names_its_worst_member(flight):
     run = flight({f"s-{n}": (0, n, 0) for n in range(50)}, chunk_rows=1013)
     error_m = np.full((101, 50), 2.0)
@@ -70,6 +78,15 @@ def test_a_large_swarm_becomes_a_band_that_names_its_worst_member(flight):
     lines = run.report().lines("Formation error")
     assert (lines["greatest"]["y"][40], lines["mean"]["y"][40], lines["least"]["y"][40]) == (27, 2.5, 2)
     assert lines["greatest"]["hovertext"][40] == "s-37"
+
+
+def test_formation_error_breaks_where_it_was_not_judged_and_its_limit_starts_late(flight):
+    run = flight(PAIR)
+    run.write_rows("series", [(t, "formation_error_m", "a", 2) for t in (0, 60, 120, 600, 660)])
+    run.summary["requirements"] = [{"name": "formation_error", "passed": True, "limit": 5.0, "after_s": 300.0}]
+    lines = run.report().lines("Formation error")
+    np.testing.assert_equal(lines["a"]["x"], [0, 1, 2, np.nan, 10, 11])
+    assert list(lines["limit"]["x"]) == [5, 100]
 
 
 def test_fuel_is_drawn_for_those_that_carried_any(flight):
@@ -83,13 +100,20 @@ def test_fuel_is_drawn_for_those_that_carried_any(flight):
 @pytest.mark.parametrize("chunk_rows", [3, 100])
 def test_traffic_adds_up_across_chunks_and_silence_is_zero(flight, chunk_rows):
     run = flight(PAIR, duration_s=330, chunk_rows=chunk_rows)
-    rows = [(60, "a", "b", 5, 4), (60, "b", "a", 5, 5), (240, "a", "b", 7, 0), (240, "b", "a", 2, 2)]
+    rows = [
+        (0, "a", "b", 1, 0),
+        (60, "a", "b", 4, 4),
+        (60, "b", "a", 5, 5),
+        (240, "a", "b", 7, 0),
+        (240, "b", "a", 2, 2),
+    ]
     run.write_rows("links", rows)
     page = run.report()
     packets, links = page.lines("Link traffic"), page.lines("Link traffic", 1)
-    assert list(packets["sent"]["x"]) == [1, 2, 3, 4, 5, 5.5]
+    assert list(packets["sent"]["x"]) == [0.5, 1.5, 2.5, 3.5, 4.5, 5.25]
     assert 60 * packets["sent"]["y"] == pytest.approx([10, 0, 0, 9, 0, 0])
     assert 60 * packets["delivered"]["y"] == pytest.approx([9, 0, 0, 2, 0, 0])
+    assert list(links["tried"]["y"]) == [2, 0, 0, 2, 0, 0]
     assert list(links["delivering"]["y"]) == [2, 0, 0, 1, 0, 0]
     (graph,) = page.widgets["Link graph"]
     assert (graph["senders"], graph["receivers"], graph["opening"]) == ([0, 1], [1, 0], 3)
@@ -130,6 +154,7 @@ def test_a_flood_of_events_hides_neither_a_traceback_nor_its_own_end(flight):
 
 def test_telemetry_without_a_finite_value_or_past_the_limit_is_left_out(flight):
     run = flight(PAIR)
-    run.write_rows("telemetry", [(0, "a", f"c{n}", np.nan if n == 3 else n) for n in range(60)])
+    run.write_rows("telemetry", [(t, "a", f"c{n}", np.nan if n == 3 else n * t) for t in (0, 9) for n in range(60)])
     page = run.report()
-    assert len(page.widgets["Telemetry"]) == 39 and "Only the first 40" in page.text["Telemetry"]
+    assert len(page.widgets["Telemetry"]) == 38 and "Only the first 40" in page.text["Telemetry"]
+    assert page.rows["Telemetry"] == [["Never changed", "Value", ""], ["c0", "0", ""]]
