@@ -1,0 +1,103 @@
+"""How much of the sphere of baselines the swarm has truly sampled."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pyarrow as pa
+
+from fsw.science.uvw import Coverage
+from sim.analysis.monitor import Monitor, Requirement
+from sim.engine.world import World
+
+GRID_VERSION = 1
+GRID_SCHEMA = pa.schema(
+    {"format_version": pa.int64(), "voxel": pa.float64(), "radius": pa.float64(), "bits": pa.binary()}
+)
+"""The table ``coverage``: the final bits of each `Coverage`, as little-endian words."""
+_BATCH = 256
+_SERIES_POINTS = 2000
+
+
+class BaselineCoverage(Monitor):
+    """Samples wait in a short batch, as a call to the kernel costs more than the pairs of one sample."""
+
+    def __init__(self, world: World) -> None:
+        super().__init__(world)
+        table = world.scenario.document.coverage
+        assert table is not None
+        self.table = table
+        self.grids = [Coverage(size, table.radius, table.max_rate, table.rate == "range-rate") for size in table.voxel]
+        self.output = world.recorder.side_table("coverage", GRID_SCHEMA)
+        batch = max(1, min(_BATCH, 20_000 // world.count))
+        self.states = np.zeros((batch, world.count, 6))
+        self.counting = np.zeros((batch, world.count), bool)
+        self.earth_m = np.zeros((batch, 1, 3))
+        self.waiting = self.pair_samples = self.series_due_ns = 0
+        self.observing = [False] * world.count
+        self.earth_range_m = (math.inf, 0.0)
+
+    @classmethod
+    def wanted(cls, world: World) -> bool:
+        return world.scenario.document.coverage is not None
+
+    def sample(self) -> int:
+        world, every_ns = self.world, self.table.every
+        if world.now_ns % every_ns == 0:
+            self._note_observers()
+            self.states[self.waiting] = world.states()[: world.count, :6]
+            self.counting[self.waiting] = self.observing
+            self.earth_m[self.waiting] = world.sky.body("earth", world.now_ns)[:3]
+            self.waiting += 1
+            if self.waiting == len(self.states):
+                self._score()
+        return (world.now_ns // every_ns + 1) * every_ns
+
+    def _note_observers(self) -> None:
+        """The series ``observing`` has a row at each change, so that the score can be recounted from the states."""
+        nodes = self.world.nodes[: self.world.count]
+        observing = [node.observing and node.alive for node in nodes]
+        if observing != self.observing:
+            changes = zip(nodes, observing, self.observing, strict=True)
+            self.world.add_series("observing", [(node.name, float(on)) for node, on, was in changes if on != was])
+            self.observing = observing
+
+    def _score(self) -> None:
+        count, self.waiting = self.waiting, 0
+        if not count:
+            return
+        states = self.states[:count]
+        ranges_m = np.linalg.norm(states[:, :, :3] - self.earth_m[:count], axis=2)
+        least_m, most_m = self.earth_range_m
+        self.earth_range_m = (min(least_m, float(ranges_m.min())), max(most_m, float(ranges_m.max())))
+        counting = self.counting[:count] & (ranges_m >= self.table.min_earth_range)
+        counted = [grid.add(states, counting) for grid in self.grids]
+        self.pair_samples += counted[0]
+
+    def record(self) -> None:
+        world, duration_ns = self.world, self.world.scenario.duration_ns
+        if world.now_ns >= self.series_due_ns:
+            self.series_due_ns = min(world.now_ns + duration_ns // _SERIES_POINTS, duration_ns)
+            self._score()
+            world.add_series("coverage", [("", self.grids[0].fraction)])
+            if self.table.min_earth_range:
+                offsets_m = world.states()[: world.count, :3] - world.sky.body("earth", world.now_ns)[:3]
+                world.add_series("earth_range_m", [("", float(np.linalg.norm(offsets_m, axis=1).min()))])
+
+    def metrics(self) -> dict[str, Any]:
+        self._score()
+        for grid in self.grids:
+            self.output.add((GRID_VERSION, grid.voxel_m, grid.radius_m, grid.bits.astype("<u4").tobytes()))
+        first = self.grids[0]
+        metrics = {"coverage": first.fraction, "coverage_voxels": first.filled, "pair_samples": self.pair_samples}
+        metrics |= {f"coverage_at_{grid.voxel_m:g}_m": grid.fraction for grid in self.grids[1:]}
+        if self.table.min_earth_range:
+            metrics |= dict(zip(("min_earth_range_m", "max_earth_range_m"), self.earth_range_m, strict=True))
+        return metrics
+
+    def requirements(self) -> list[Requirement]:
+        limit, grid = self.table.at_least, self.grids[0]
+        if limit is None:
+            return []
+        detail = f"{grid.filled:,} of {grid.voxels:,} voxels are filled, {grid.fraction:.2%}; the limit is {limit:.2%}."
+        return [Requirement("coverage", grid.fraction >= limit, detail, grid.fraction, limit)]
