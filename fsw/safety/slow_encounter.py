@@ -23,11 +23,17 @@ _CELL_RAD = 0.005
 
 
 def square_root(covariance: np.ndarray) -> np.ndarray:
-    """L with L Lᵀ = covariance, less any negative part. Scaled first, as metres and metres per second differ widely."""
-    scale = np.sqrt(np.abs(np.diag(covariance)))
-    scale[scale == 0] = 1.0
-    variances, axes = np.linalg.eigh(covariance / np.outer(scale, scale))
-    return scale[:, None] * axes * np.sqrt(np.maximum(variances, 0.0))
+    """L with L Lᵀ = covariance (6, 6), less any negative part. Faulty velocity terms do not spoil the position's."""
+    root = np.zeros((6, 6))
+    root[:3, :3] = _positive_root(covariance[:3, :3])
+    root[3:, :3] = covariance[3:, :3] @ np.linalg.pinv(root[:3, :3].T, 1e-7)
+    root[3:, 3:] = _positive_root(covariance[3:, 3:] - root[3:, :3] @ root[3:, :3].T)
+    return root
+
+
+def _positive_root(covariance: np.ndarray) -> np.ndarray:
+    variances, axes = np.linalg.eigh(covariance)
+    return axes * np.sqrt(np.maximum(variances, 0.0))
 
 
 def even_times_s(start_s: float, end_s: float, rate_rad_s: float) -> np.ndarray:
