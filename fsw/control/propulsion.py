@@ -1,13 +1,16 @@
 """The thruster as software drives it: where it points, whether it is busy, and what is left in the tank."""
 
-import math
+import copy
+
+import numpy as np
 
 from fsw.agent import Burn
 from fsw.astro.rtn import from_rtn
-from fsw.astro.vectors import Triple, dot, norm, scaled, unit
+from fsw.astro.slew import Slew
+from fsw.astro.vectors import norm, scaled, unit
 from fsw.config import Hardware
 from fsw.control.pulses import Pulses
-from fsw.units import SECOND_NS, Vector, to_ns
+from fsw.units import SECOND_NS, Vector
 
 LEAK_SIGMAS = 6
 LEAST_LEAK = 0.01
@@ -19,7 +22,7 @@ class Propulsion(Pulses):
 
     def __init__(self, hardware: Hardware, reserve_kg: float = 0.0) -> None:
         super().__init__(hardware, reserve_kg)
-        self.pointing_icrf: Vector | None = None
+        self.slew = Slew(hardware.slew_rate_rad_s) if hardware.slew_rate_rad_s else None
         self.busy_until_ns = 0
         self.busy_for_ns = 0
         self.expected_kg: float | None = None
@@ -33,29 +36,27 @@ class Propulsion(Pulses):
         shortest_s = self.hardware.min_on_time_ns / SECOND_NS
         return self.hardware.thrust_n > 0 and self.usable_kg(use_reserve) > self.flow_kg_s * shortest_s
 
-    def slew_s(self, direction_icrf: Triple) -> float:
-        rate = self.hardware.slew_rate_rad_s
-        if not rate:
+    def slew_s(self, now_ns: int, direction_icrf: Vector, state: np.ndarray) -> float:
+        """How long a turn to this direction would take."""
+        if self.slew is None or not norm(direction_icrf) > 0:
             return 0.0
-        size = norm(direction_icrf)
-        if self.pointing_icrf is None or size == 0:
-            return math.pi / rate
-        return math.acos(min(max(dot(self.pointing_icrf, direction_icrf) / size, -1.0), 1.0)) / rate
+        return (copy.copy(self.slew).turn_to(unit(direction_icrf), False, now_ns, state.tolist()) - now_ns) / SECOND_NS
 
-    def delta_v_icrf_m_s(self, burn: Burn, state: Triple) -> Vector:
+    def delta_v_icrf_m_s(self, burn: Burn, state: np.ndarray) -> Vector:
         """What a burn gives, with its direction as at its start."""
         direction = unit(burn.direction)
         if burn.frame == "rtn":
             direction = from_rtn(state[:3].tolist(), state[3:].tolist(), direction)
         return scaled(direction, self.delta_v_m_s(burn.duration_ns))
 
-    def start(self, now_ns: int, duration_ns: int, direction_icrf: Vector) -> None:
+    def start(self, now_ns: int, burn: Burn, state: np.ndarray | None) -> None:
         """Book a burn that goes out now."""
-        self.busy_for_ns = to_ns(self.slew_s(direction_icrf)) + duration_ns
-        self.busy_until_ns = now_ns + self.busy_for_ns
-        if norm(direction_icrf) > 0:
-            self.pointing_icrf = unit(direction_icrf)
-        used_kg = self.book(duration_ns)
+        start_ns = now_ns
+        if self.slew is not None and state is not None and burn.duration_ns:
+            start_ns = self.slew.turn_to(unit(burn.direction), burn.frame == "rtn", now_ns, state.tolist())
+        self.busy_until_ns = start_ns + burn.duration_ns
+        self.busy_for_ns = self.busy_until_ns - now_ns
+        used_kg = self.book(burn.duration_ns)
         if self.expected_kg is not None:
             self.expected_kg -= 1.5 * used_kg
 

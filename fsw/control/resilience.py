@@ -12,9 +12,13 @@ def without_outliers(own: State, others: Sequence[State], liars: int, tolerance_
     With at most that many liars, a lie that is left is either within the tolerance or no farther off than an honest
     state that was dropped. It is the mean-subsequence-reduced rule (LeBlanc et al. 2013) on whole vectors.
     """
-    if not liars:
-        return list(others)
     lead_s, position, velocity = gains.velocity_s / gains.position_s2, own[:3], own[3:]
-    ranked = sorted((math.dist(x[:3], position) + lead_s * math.dist(x[3:], velocity), x) for x in others)
-    sure = len(ranked) - liars
-    return [x for k, (gap_m, x) in enumerate(ranked) if k < sure or gap_m <= tolerance_m]
+    gaps_m = [math.dist(x[:3], position) + lead_s * math.dist(x[3:], velocity) for x in others]
+    kept = list(others)
+    for _ in range(min(liars, len(kept))):
+        worst = gaps_m.index(max(gaps_m))
+        if gaps_m.pop(worst) > tolerance_m:
+            del kept[worst]
+        else:
+            break
+    return kept

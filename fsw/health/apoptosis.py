@@ -9,6 +9,8 @@ from fsw.navigation.navigator import Navigator
 from fsw.units import SECOND_NS, to_ns
 
 STRIKES = 3
+SOUND_CYCLES = 5
+"""A sensor is believed again after this many good cycles: enough for the neighbours to contradict it."""
 PROBE_NS = SECOND_NS // 4
 """How long the valve is opened to learn whether the thruster is still stuck."""
 
@@ -18,6 +20,9 @@ class SelfCheck:
         self.config = config
         self.thruster = ThrusterWatch(config, thruster_fault)
         self.sensor_fault: str | None = None
+        self.sound_cycles = 0
+        self.diverged = False
+        """The filter keeps losing track of a working sensor, so its own numbers are suspect."""
         self.on_trial: str | None = None
         """A thruster fault that has rested, and is being tried."""
         self.trial_ns = 0
@@ -36,7 +41,10 @@ class SelfCheck:
 
     def review(self, now_ns: int, period_ns: int, nav: Navigator, outvoted: bool, settings: HealthSettings) -> None:
         """Once a cycle: judge the sensors, and give a rested thruster another try."""
-        self.sensor_fault = "sensor-bias" if outvoted else self._fix_fault(nav, settings.patience * period_ns)
+        fault = self._fix_fault(nav, settings.patience * period_ns) or ("sensor-bias" if outvoted else None)
+        self.sound_cycles = 0 if fault else min(self.sound_cycles + 1, SOUND_CYCLES)
+        if fault or self.sound_cycles == SOUND_CYCLES:
+            self.sensor_fault = fault
         thruster = self.thruster
         if thruster.is_rested(now_ns, to_ns(settings.retry)):
             self.on_trial, self.trial_ns, thruster.fault = thruster.fault, now_ns, None
@@ -63,9 +71,10 @@ class SelfCheck:
         return events
 
     def _fix_fault(self, nav: Navigator, patience_ns: int) -> str | None:
-        if self.config.hardware.fix_sigma_m is None or not nav.ready:
+        if self.config.hardware.fix_sigma_m is None:
             return None
         fixes = nav.innovations("fix")
+        self.diverged = fixes.resets >= STRIKES
         if fixes.repeats >= STRIKES:
             return "sensor-frozen"
         if fixes.silent_s * SECOND_NS > patience_ns:

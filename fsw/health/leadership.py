@@ -36,8 +36,10 @@ class Leadership:
         belief: Fix | None,
     ) -> Offer | None:  # fmt: skip
         """Take in this step's word, and return it if it is news. `belief` is where we last had the leader."""
-        overdue = now_ns - self.news_ns > settings.patience * period_ns
+        overdue = abs(now_ns - self.news_ns) > settings.patience * period_ns
         self.first_hand = heard is not None and heard.time_ns != self.heard_ns
+        if overdue:
+            self.newest_ns = {origin: ns for origin, ns in self.newest_ns.items() if ns <= now_ns + period_ns}
         if heard is not None and self.first_hand:
             self.heard_ns = heard.time_ns
             news: Offer | None = Offer(TRUE_LEADER, heard)

@@ -1,9 +1,10 @@
 """Who is heard, who is trusted, and who is excommunicated."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
-from fsw.agent import Event
+from fsw.agent import Event, Sighting
 from fsw.astro.coast import coast
 from fsw.config import Config
 from fsw.crosslink.heartbeat import Heartbeat, Status
@@ -15,6 +16,8 @@ from fsw.units import SECOND_NS
 
 STRIKES = 3
 FRESH_PERIODS = 4
+ALL_ROUND = 3
+"""With this many sightings, a member that is not among them is not near."""
 COMMANDED = "commanded"
 
 
@@ -29,7 +32,6 @@ class Peer:
     banned: str | None = None
     """Why it is excommunicated."""
     sound_beats: int = 0
-    contradicted: bool = False
 
 
 class Roster:
@@ -38,6 +40,7 @@ class Roster:
         self.members = frozenset(config.members) - {config.name}
         self.peers: dict[str, Peer] = {}
         self.events: list[Event] = []
+        self.sightings: Sequence[Sighting] = ()
         self.outvoted = False
         """Most of the members that we sight are not where we see them, so the fault is likelier our own."""
         for name in commanded:
@@ -75,22 +78,25 @@ class Roster:
     def review(self, now_ns: int, period_ns: int, nav: Navigator, settings: HealthSettings) -> None:
         """Once a cycle, after navigation: note who has gone silent, and judge what the others report."""
         oldest_ns = now_ns - settings.patience * period_ns
-        heard, suspects = 0, []
         for peer in self.peers.values():
-            if peer.beat is None or peer.silent:
-                continue
-            if not oldest_ns <= peer.beat.time_ns <= now_ns + period_ns:
+            if peer.beat is not None and not oldest_ns <= peer.beat.time_ns <= now_ns + period_ns:
                 self._give_up(peer, settings)
-            elif peer.banned is None and peer.beat.report is not None:
-                heard += 1
-                if nav.contradictions(peer.name) >= STRIKES:
-                    suspects.append((peer, "it is not where it says"))
-                elif nav.innovations("report", peer.name).streak >= STRIKES:
-                    suspects.append((peer, "its reports jumped"))
-        self.outvoted = len(suspects) > max(heard / 2, settings.liars)
-        if settings.excommunication and not self.outvoted:
-            for peer, reason in suspects:
-                self.excommunicate(peer.name, reason)
+        doubted = nav.doubted(1)
+        if not doubted:
+            self.outvoted = False
+            return
+        speaking = {p.name for p in self.peers.values() if p.banned is None and p.beat and p.beat.report}
+        witnesses = speaking.intersection(sighting.target for sighting in self.sightings) or speaking
+        majority = max(len(witnesses) // 2, settings.liars) + 1
+        if len(witnesses.intersection(doubted)) >= majority:
+            self.outvoted |= len(witnesses.intersection(nav.doubted(STRIKES - 1))) >= majority
+            return
+        self.outvoted = False
+        for name in nav.doubted(STRIKES) if settings.excommunication else ():
+            if name in speaking:
+                self.excommunicate(
+                    name, "it is not where it says" if nav.contradictions(name) else "its reports jumped"
+                )
 
     def excommunicate(self, name: str, reason: str) -> None:
         peer = self.peer(name)
@@ -106,13 +112,22 @@ class Roster:
             peer.banned = None
             self.events.append(Event("member-readmitted", {"member": name}))
 
-    def role(self, name: str, fresh_ns: int, nav: Navigator, settings: HealthSettings) -> Role:
-        """Who gives way to whom, with this member or whatever else navigation tracks under that name."""
-        peer = self.peers.get(name)
-        beat = peer.beat if peer else None
-        if peer and beat and peer.banned is None and beat.time_ns >= fresh_ns and beat.status != Status.LOST:
-            return Role.ADRIFT if beat.status == Status.ADRIFT else peer.role
-        return Role.SILENT if name in self.members and nav.age_s(name) <= settings.forget else Role.IGNORED
+    def roles(self, names: Sequence[str], period_ns: int, nav: Navigator, settings: HealthSettings) -> list[Role]:
+        """Who gives way to whom, for each track."""
+        fresh_ns = nav.time_ns - FRESH_PERIODS * period_ns
+        forget_s = settings.forget
+        if len(self.sightings) >= ALL_ROUND:
+            forget_s = min(settings.patience * period_ns / SECOND_NS, forget_s)
+        roles = []
+        for name in names:
+            peer = self.peers.get(name)
+            beat = peer.beat if peer else None
+            if peer and beat and peer.banned is None and beat.time_ns >= fresh_ns and beat.report:
+                role = Role.ADRIFT if beat.status is Status.ADRIFT else peer.role
+            else:
+                role = Role.SILENT if name in self.members and nav.age_s(name) <= forget_s else Role.IGNORED
+            roles.append(role)
+        return roles
 
     def _give_up(self, peer: Peer, settings: HealthSettings) -> None:
         peer.silent, peer.beat = True, None

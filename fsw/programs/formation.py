@@ -2,6 +2,7 @@
 
 import math
 import struct
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Annotated
 
@@ -24,6 +25,8 @@ from fsw.units import SECOND_NS, Unit, Vector
 COPY = struct.Struct("<6f")
 """The layout of the heartbeat's share: the virtual copy."""
 _LARGEST = 1e12
+SCRUB_CYCLES = 16
+"""The gains are derived afresh this often, in case a bit of them has flipped."""
 HIGHEST_EIGENVALUE = 3.0
 """No graph has a higher one, as a member's neighbours weigh 1 in all and the leader at most 1."""
 
@@ -50,7 +53,7 @@ class Formation(Member):
 
     def configure(self) -> None:
         super().configure()
-        if self.cycles:
+        if self.cycles:  # At boot, `check` has seen the gains.
             _check_gains(self.settings, np.array([HIGHEST_EIGENVALUE], complex))
         self.follower.configure(self.settings.control)
         if self.stations.get(self.config.name) != self.station:
@@ -63,6 +66,8 @@ class Formation(Member):
             follower.restart()
             self.error_m = None
             return ZERO
+        if self.cycles % SCRUB_CYCLES == 0:
+            follower.configure(self.settings.control)
         error = station_error(own.tolist(), station, leader)
         self.error_m = math.hypot(*error[:3])
         if self.now_ns - self.leadership.news_ns > 2 * self.period_ns:
@@ -93,7 +98,7 @@ class Formation(Member):
             channels |= {"station_error_m": self.error_m, "tracking_error_m": self.follower.tracking_error_m}
         return channels
 
-    def _heard(self, copy: State) -> list[tuple[float, State]]:
+    def _heard(self, copy: State) -> list[tuple[float, Sequence[float]]]:
         """The terms of the protocol. Where a planned link is missing or distrusted, the leader takes its place."""
         copies = []
         for peer in self.peers:
@@ -106,7 +111,8 @@ class Formation(Member):
         kept = without_outliers(copy, copies, health.liars, health.tolerance, self.follower.gains)
         whole = len(kept) >= max(len(self.config.neighbours), len(copies), 1)
         leader_weight = self.settings.relayed_leader if whole and not self.leadership.first_hand else 1.0
-        return [(leader_weight, ORIGIN), *((1 / len(kept), state) for state in kept)]
+        mean = [sum(column) / len(kept) for column in zip(*kept, strict=True)]
+        return [(leader_weight, ORIGIN), (1.0, mean)] if kept else [(leader_weight, ORIGIN)]
 
     @classmethod
     def check(cls, swarm: Swarm) -> None:

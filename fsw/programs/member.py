@@ -1,6 +1,7 @@
 """The core of every program that flies in a swarm. A program derives from `Member` and adds its guidance."""
 
-from dataclasses import dataclass, field
+import struct
+from dataclasses import dataclass, field, replace
 from typing import Annotated, Any, ClassVar
 
 from fsw.agent import Agent, Burn, Event, Fix, Inputs, Outputs, Packet
@@ -26,6 +27,8 @@ from fsw.programs.pilot import Pilot
 from fsw.safety.guard import Guard, GuardSettings
 from fsw.settings import from_plain
 from fsw.units import SECOND_NS, Unit, Vector, to_ns
+
+SETTLED_CYCLES = 8
 
 
 @dataclass(frozen=True)
@@ -95,7 +98,7 @@ class Member(Agent):
         self.relay = Relay(config, self.memory.setdefault("done", []))
         self.receiver = Receiver(self.roster, self.relay, self.nav)
         guard = Guard(self.settings.avoidance, config.body)
-        self.pilot = Pilot(self.nav, self.roster, guard, self.propulsion, self.self_check.thruster)
+        self.pilot = Pilot(self.nav, self.roster, guard, self.propulsion, self.self_check)
         self.leader: Fix | None = None
         self.peers: list[Peer] = []
         self.status = Status.HEALTHY
@@ -116,11 +119,20 @@ class Member(Agent):
 
     def fire(self, burn: Burn) -> None:
         """Start a burn of any length, whole or not at all. Raises ValueError, with the reason, if it may not go."""
-        if not self.self_check.valve_open:
-            raise ValueError("the isolation valve is shut")
         self.outputs.burn = self.pilot.whole_burn(burn, self.settings.health, self.period_ns)
 
     def step(self, inputs: Inputs) -> Outputs:
+        self.period_ns = to_ns(self.settings.period)
+        try:
+            return self._step(inputs)
+        except (ArithmeticError, IndexError, ValueError, struct.error) as error:
+            # A reboot cures an upset in memory. What strikes soon after a boot is likelier a bug, and must show.
+            if not self.settings.health.apoptosis or 0 <= self.cycles < SETTLED_CYCLES:
+                raise
+            self.log("apoptosis", fault="software", remedy="rebooted", error=repr(error)[:200])
+            return Outputs(events=self.events, stored=store(self.memory), reboot=True)
+
+    def _step(self, inputs: Inputs) -> Outputs:
         self.outputs = outputs = Outputs()
         outputs.events = self.events = self.roster.events = []
         deliveries = self._sense(inputs)
@@ -155,7 +167,11 @@ class Member(Agent):
                 nav.forget(LEADER)
             if not self.leadership.first_hand:
                 nav.hear_state(LEADER, news.fix, *self.leadership.sigmas())
-        nav.update(inputs)
+        trusted = self.self_check.thruster.meter.trusts_accelerometer
+        nav.update(inputs if trusted else replace(inputs, delta_v_icrf_m_s=None))
+        self.roster.sightings = inputs.sightings
+        if news is not None:
+            self.leadership.news_ns = nav.time_ns  # The clock may have jumped.
         elapsed_s = max(nav.time_ns - self.now_ns, 0) / SECOND_NS if self.cycles else 0.0
         self.now_ns = nav.time_ns
         state = None if self.leadership.offer is None else nav.state(LEADER)
@@ -176,6 +192,9 @@ class Member(Agent):
             self.roster.review(now_ns, self.period_ns, self.nav, health)
             if health.apoptosis:
                 check.review(now_ns, self.period_ns, self.nav, self.roster.outvoted, health)
+            if check.diverged:
+                self.log("apoptosis", fault="navigation", remedy="rebooted")
+                self.outputs.reboot = True
             self.leadership.stand_in(now_ns, self.period_ns, health, self.leader, self.status <= Status.SAFE)
             if self.leadership.offer is None:
                 self.leader = None
@@ -227,7 +246,7 @@ class Member(Agent):
         if self.outputs.burn is not None:
             return
         as_asked = False
-        if awake and self.status != Status.ADRIFT and self.self_check.valve_open:
+        if awake and self.status <= Status.SAFE and self.self_check.valve_open:
             longest_s = settings.duty * settings.period
             self.outputs.burn, as_asked = self.pilot.pulse(longest_s, settings.health, self.period_ns, self.events)
         self.flown(guided and as_asked)

@@ -8,19 +8,17 @@ from fsw.agent import Burn, Event
 from fsw.astro.vectors import norm
 from fsw.control.propulsion import Propulsion
 from fsw.control.pulses import ZERO
-from fsw.health.roster import FRESH_PERIODS, Roster
+from fsw.health.apoptosis import SelfCheck
+from fsw.health.roster import Roster
 from fsw.health.settings import HealthSettings
-from fsw.health.thruster import ThrusterWatch
 from fsw.navigation.navigator import Navigator
 from fsw.safety.guard import Guard, Limits
 from fsw.units import SECOND_NS, Vector, to_ns
 
 
 class Pilot:
-    def __init__(
-        self, nav: Navigator, roster: Roster, guard: Guard, propulsion: Propulsion, watch: ThrusterWatch
-    ) -> None:
-        self.nav, self.roster, self.guard, self.propulsion, self.watch = nav, roster, guard, propulsion, watch
+    def __init__(self, nav: Navigator, roster: Roster, guard: Guard, propulsion: Propulsion, check: SelfCheck) -> None:
+        self.nav, self.roster, self.guard, self.propulsion, self.check = nav, roster, guard, propulsion, check
         self.avoided_ns: int | None = None
 
     def pulse(
@@ -34,7 +32,7 @@ class Pilot:
         limits = Limits(
             propulsion.delta_v_m_s(propulsion.hardware.min_on_time_ns + 1),
             propulsion.delta_v_m_s(to_ns(longest_s)),
-            propulsion.slew_s(wish) + min(norm(wish) / propulsion.acceleration_m_s2, longest_s) / 2,
+            propulsion.slew_s(now_ns, wish, own) + min(norm(wish) / propulsion.acceleration_m_s2, longest_s) / 2,
         )
         names, others, covariances, roles = self._traffic(own, health, period_ns)
         verdict = self.guard.vet(now_ns, wish, own, others, covariances, roles, limits)
@@ -55,15 +53,17 @@ class Pilot:
     def whole_burn(self, burn: Burn, health: HealthSettings, period_ns: int) -> Burn:
         """The burn unaltered. Raises ValueError, with the reason, if it may not go."""
         own, propulsion = self.nav.state(), self.propulsion
-        if own is None:
+        if own is None or self.check.sensor_fault:
             raise ValueError("there is no navigation solution to vet the burn with")
+        if not self.check.valve_open:
+            raise ValueError("the isolation valve is shut")
         if not propulsion.can_burn():
             raise ValueError("there is no thruster, or no fuel")
         if norm(burn.direction) == 0 or burn.duration_ns < max(propulsion.hardware.min_on_time_ns, 1):
             raise ValueError("the burn has no direction, or is under the minimum on-time")
         wish = propulsion.delta_v_icrf_m_s(burn, own)
         names, others, covariances, roles = self._traffic(own, health, period_ns)
-        limits = Limits(delay_s=propulsion.slew_s(wish) + burn.duration_ns / SECOND_NS / 2)
+        limits = Limits(delay_s=propulsion.slew_s(self.nav.time_ns, wish, own) + burn.duration_ns / SECOND_NS / 2)
         verdict = self.guard.check(wish, own, others, covariances, roles, limits)
         if verdict.action == "unsafe":
             raise ValueError(f"it would pass {verdict.distance_m:.0f} m from {names[verdict.threat]}")
@@ -78,12 +78,11 @@ class Pilot:
         """Everything tracked, in the form that the guard takes."""
         nav = self.nav
         names, relatives, covariances = nav.relatives()
-        fresh_ns = nav.time_ns - FRESH_PERIODS * period_ns
-        roles = np.array([self.roster.role(name, fresh_ns, nav, health) for name in names], np.int64)
+        roles = np.array(self.roster.roles(names, period_ns, nav, health), np.int64)
         return names, own + relatives, covariances, roles
 
     def _ignite(self, burn: Burn, delta_v_icrf_m_s: Vector) -> Burn:
         self.nav.fired(burn)
-        self.propulsion.start(self.nav.time_ns, burn.duration_ns, delta_v_icrf_m_s)
-        self.watch.expect(delta_v_icrf_m_s if burn.frame == "icrf" else ZERO, norm(delta_v_icrf_m_s))
+        self.propulsion.start(self.nav.time_ns, burn, self.nav.state())
+        self.check.thruster.expect(delta_v_icrf_m_s if burn.frame == "icrf" else ZERO, norm(delta_v_icrf_m_s))
         return burn

@@ -1,9 +1,11 @@
 import math
 
+import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from fsw.agent import Burn
 from fsw.config import Hardware
 from fsw.control.propulsion import Propulsion
 from fsw.control.pulses import Pulses
@@ -59,7 +61,8 @@ def test_no_wish_touches_the_reserve_or_fires_under_the_minimum(wishes):
 
 def test_a_burn_in_a_new_direction_is_busy_for_its_slew_too():
     propulsion = Propulsion(Hardware(5.7, 0.3, thrust_n=0.5, isp_s=285.0, slew_rate_rad_s=math.radians(3)))
-    propulsion.start(0, 10**9, (1.0, 0.0, 0.0))
-    propulsion.start(100 * 10**9, 10**9, (0.0, 2.0, 0.0))
+    state = np.array([7e6, 0, 0, 0, 7546, 0.0])
+    propulsion.start(0, Burn((1.0, 0.0, 0.0), 10**9), state)
+    propulsion.start(100 * 10**9, Burn((0.0, 2.0, 0.0), 10**9), state)
     assert propulsion.is_busy(130_900_000_000)
     assert not propulsion.is_busy(131_100_000_000)

@@ -26,7 +26,7 @@ class Flight:
 
     @property
     def failures(self):
-        return [requirement.detail for requirement in self.run.requirements if not requirement.passed]
+        return [requirement["detail"] for requirement in self.run.requirements if not requirement["passed"]]
 
 
 @pytest.fixture
@@ -35,7 +35,11 @@ def fly(tmp_path):
 
     def fly(scenario, overrides=None, seed=None):
         return Flight(
-            sim.run(sim.load(scenario, overrides=overrides or {}, seed=seed), out=tmp_path / str(next(numbers)))
+            sim.run(
+                sim.load(scenario, overrides=overrides or {}, seed=seed),
+                out=tmp_path / str(next(numbers)),
+                report=False,
+            )
         )
 
     return fly
