@@ -20,7 +20,7 @@ DEFAULT_KEYS = Path("keys")
 
 
 def main(arguments: Sequence[str], name: str) -> int:
-    """Returns the exit code: 0 the run is over, 2 bad input, 3 refused or no simulator."""
+    """Returns the exit code: 0 the run is over, 2 bad input, 3 refused, no simulator or interrupted."""
     flags = _parser(name).parse_args(arguments)
     logging.basicConfig(level=logging.WARNING if flags.quiet else logging.INFO, format=f"{name}: %(message)s")
     try:
@@ -33,7 +33,7 @@ def main(arguments: Sequence[str], name: str) -> int:
         print(error, file=sys.stderr)
         return 2 if isinstance(error, SetupError) else 3
     except KeyboardInterrupt:
-        return 130
+        return 3
     return 0
 
 

@@ -6,6 +6,7 @@ fields that it does not know and gives defaults to those that are missing, so ei
 
 import dataclasses
 import functools
+import math
 import operator
 import types
 import typing
@@ -18,11 +19,13 @@ from hil.errors import Malformed
 Reader = Callable[[Any], Any]
 
 MAX_DEPTH = 32
+_NUMBERS = frozenset({float, int, bool})
 
 
 def flatten(value: Any) -> Any:
     """msgpack's hook for what it cannot pack itself."""
-    return _flattener(type(value))(value)
+    kind: type = type(value)
+    return _flattener(kind)(value)
 
 
 @functools.cache
@@ -64,26 +67,24 @@ def _without_trailing_defaults(kind: type, names: list[str]) -> Callable[[Any], 
 @functools.cache
 def reader(kind: Any) -> Reader:
     """A function that builds a `kind` from a value unpacked with arrays as tuples, or raises Malformed."""
-    if kind is Any:
-        return _plain
-    if kind is float:
-        return _number
-    if kind in (int, bool, str, bytes):
-        return _exactly(kind)
+    if kind in _SIMPLE:
+        return _SIMPLE[kind]
     if isinstance(kind, type) and dataclasses.is_dataclass(kind):
         return _record(kind) if _is_positional(kind) else _table(kind)
     origin, arguments = typing.get_origin(kind), typing.get_args(kind)
     if origin is typing.Literal:
-        return _exactly(type(arguments[0]))
+        return _SIMPLE[type(arguments[0])]
     if origin in (typing.Union, types.UnionType):
         (present,) = (option for option in arguments if option is not types.NoneType)
         read = reader(present)
         return lambda value: None if value is None else read(value)
     if origin in (dict, Mapping):
         return _mapping(reader(arguments[0]), reader(arguments[1]))
-    if origin is tuple and arguments[-1] is not Ellipsis:
-        return _sequence(reader(arguments[0]), tuple, len(arguments))
-    return _sequence(reader(arguments[0]), tuple if origin is tuple else list)
+    if origin is tuple and set(arguments) == {float}:
+        return _reals(len(arguments))
+    if origin in (Sequence, list) or (origin is tuple and arguments[-1] is Ellipsis):
+        return _sequence(reader(arguments[0]), tuple if origin is tuple else list)
+    raise TypeError(f"the protocol has no form for {kind}")
 
 
 def _wrong(value: Any, wanted: str) -> Malformed:
@@ -100,9 +101,18 @@ def _exactly(kind: type) -> Reader:
 
 
 def _number(value: Any) -> float:
-    if type(value) not in (float, int, bool):
+    if type(value) not in _NUMBERS:
         raise _wrong(value, "a number")
     return value
+
+
+def _whole(value: Any) -> int:
+    """The engine rounds a local agent's float time, so a remote one's is rounded too."""
+    if type(value) is int:
+        return value
+    if type(value) is float and math.isfinite(value):
+        return round(value)
+    raise _wrong(value, "int")
 
 
 def _plain(value: Any, depth: int = 0) -> Any:
@@ -122,11 +132,30 @@ def _scalar(value: Any) -> Any:
     return value
 
 
-def _sequence(read_item: Reader, build: type, length: int | None = None) -> Reader:
+_SIMPLE: dict[Any, Reader] = {
+    Any: _plain,
+    float: _number,
+    int: _whole,
+    bool: lambda value: bool(_number(value)),
+    str: _exactly(str),
+    bytes: _exactly(bytes),
+}
+
+
+def _reals(length: int) -> Reader:
     def read(value: Any) -> Any:
-        if type(value) is not tuple or (length is not None and len(value) != length):
-            raise _wrong(value, f"an array of {length}" if length else "an array")
-        return build(map(read_item, value))
+        if type(value) is not tuple or len(value) != length or not _NUMBERS.issuperset(map(type, value)):
+            raise _wrong(value, f"an array of {length} numbers")
+        return value
+
+    return read
+
+
+def _sequence(read_item: Reader, build: type) -> Reader:
+    def read(value: Any) -> Any:
+        if type(value) is not tuple and value is not None:
+            raise _wrong(value, "an array")
+        return build(map(read_item, value)) if value else ()
 
     return read
 

@@ -1,5 +1,6 @@
 """Remote agents as the engine sees them, and the policy for those that are late or gone."""
 
+import dataclasses
 import json
 from collections import Counter
 from collections.abc import Callable, Mapping
@@ -11,7 +12,7 @@ from fsw.agent import Inputs, Outputs
 from fsw.config import Config
 from fsw.units import SECOND_NS
 from hil.crash import Crash
-from sim.errors import RunError
+from sim.errors import InputError, RunError
 from sim.record.recorder import Recorder
 from sim.remote import exchanges
 from sim.remote.exchanges import ABSENT, ANSWERED, BOOTED, BUSY, LATE, MISSES, TIMED_OUT
@@ -20,6 +21,8 @@ from sim.remote.options import REMOTE, RemoteOptions
 from sim.remote.pacer import Pacer
 from sim.remote.seat import Exchange, Seat
 from sim.remote.server import REFUSALS
+from sim.remote.settings import in_si
+from sim.scenario.fields import suggest
 
 if TYPE_CHECKING:
     from sim.scenario.resolved import Scenario
@@ -31,11 +34,21 @@ LONGEST_DEADLINE_S = 1.0
 
 
 def remote_crew(scenario: "Scenario", options: RemoteOptions, recorder: Recorder, note: Note) -> "WireCrew | PaceOnly":
-    everyone = options.transport == "zeromq"
-    nodes = {k: (n.name, n.software) for k, n in enumerate(scenario.nodes) if everyone or n.software == REMOTE}
+    boards = {index for name in options.boards for index in _named(scenario, name)}
+    nodes = {
+        index: (node.name, REMOTE if index in boards else node.software)
+        for index, node in enumerate(scenario.nodes)
+        if index in boards or node.software == REMOTE or options.transport == "zeromq"
+    }
     if not nodes and options.speed is not None:
         return PaceOnly(options.speed)
     return WireCrew(nodes, scenario.folder, options, recorder, note)
+
+
+def _named(scenario: "Scenario", name: str) -> tuple[int, ...]:
+    if name not in scenario.groups:
+        raise InputError(f"--board {name}: the scenario has no such spacecraft. {suggest(name, scenario.groups)}")
+    return scenario.groups[name]
 
 
 class PaceOnly:
@@ -68,7 +81,7 @@ class WireCrew:
     def __init__(
         self,
         nodes: Mapping[int, tuple[str, str]],
-        folder: Path | None,
+        folder: Path,
         options: RemoteOptions,
         recorder: Recorder,
         note: Note,
@@ -89,6 +102,8 @@ class WireCrew:
         self._seats = {index: self._server.seats[name] for index, (name, _) in nodes.items()}
 
     def boot(self, index: int, software: str, config: Config) -> None:
+        if software == REMOTE:
+            config = dataclasses.replace(config, settings=in_si(config.settings))
         self._server.boot(self._seats[index], config)
 
     def pace(self, now_ns: int) -> None:
@@ -97,6 +112,7 @@ class WireCrew:
             self._fleet.gather()
         if self._pacer is not None:
             self._pacer.wait(now_ns, self._server.serve)
+        self._server.attend()
         self._now_ns = now_ns
 
     def step(self, now_ns: int, indices: list[int], inputs: list[Inputs]) -> list[Outputs | Crash | None]:

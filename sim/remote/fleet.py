@@ -24,7 +24,7 @@ class Fleet:
     def __init__(
         self,
         programs: Mapping[str, str],
-        folder: Path | None,
+        folder: Path,
         options: RemoteOptions,
         log: Callable[[str, str, str], None],
         booted: Callable[[Seat, bytes], None],

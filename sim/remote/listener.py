@@ -4,6 +4,7 @@ import math
 import queue
 from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 
 import zmq
 
@@ -38,7 +39,7 @@ class Listener:
         self._keys = {name: keys.public_key(folder, name) for name, folder in key_folders.items()}
         self._allow_list = _AllowList(set(self._keys.values()))
         self._context = zmq.Context()
-        self._authenticator = None
+        self._authenticator: Any = None
         self._socket = sockets.open_socket(self._context, zmq.ROUTER, endpoint)
         self._socket.router_mandatory = True
         self._socket.sndtimeo = 0
@@ -90,7 +91,7 @@ class Listener:
         else:
             # Every message is checked, because a peer chooses its own routing id and could take over a vacated one.
             message = socket.recv(copy=False)
-            key, frame = str(message.get("User-Id")).encode(), message.bytes  # type: ignore[call-overload]
+            key, frame = str(message.get("User-Id")).encode(), message.bytes
         while socket.get(_HAS_MORE):
             socket.recv()
             frame = b""

@@ -35,6 +35,8 @@ class RemoteOptions:
     insecure: bool = False
     announce: Callable[[str], None] | None = None
     """Is told, in a line of text, who is awaited, who joins, who leaves and what is refused."""
+    boards: tuple[str, ...] = ()
+    """``--board``: spacecraft or groups that wait for a board, whatever software the scenario gives them."""
 
     def __post_init__(self) -> None:
         for flag, word, words in (

@@ -19,7 +19,7 @@ _EXIT_S = 5
 class Processes:
     """`programs` gives the software by spacecraft. Under `simulator_keys` each gets a key that lasts one run."""
 
-    def __init__(self, programs: Mapping[str, str], folder: Path | None, simulator_keys: Path | None) -> None:
+    def __init__(self, programs: Mapping[str, str], folder: Path, simulator_keys: Path | None) -> None:
         self._programs = programs
         self._folder = folder
         self._children: dict[str, subprocess.Popen[bytes]] = {}
@@ -34,8 +34,9 @@ class Processes:
 
     def start(self, address: str) -> None:
         """The nodes import from where this process does, so that they run the very same code."""
-        paths = [*([self._folder] if self._folder else []), Path(hil.__file__).parents[1], *sys.path]
+        paths = [str(self._folder), str(Path(hil.__file__).parents[1]), *sys.path]
         environment = {**os.environ, "PYTHONPATH": os.pathsep.join(os.path.abspath(path) for path in paths)}
+        environment["PYTHONDONTWRITEBYTECODE"] = "1"  # Bytecode would hide an edit made within the same second.
         own_address = address.replace("//0.0.0.0:", "//127.0.0.1:").replace("//[::]:", "//[::1]:")
         for name, software in self._programs.items():
             flags = [f"--connect={own_address}", f"--spacecraft={name}", f"--software={software}"]

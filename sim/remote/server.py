@@ -80,6 +80,11 @@ class Server:
                     seat.exchange = None
                     self._awaited.remove(seat)
 
+    def attend(self) -> None:
+        """Deal with what has come in, if nobody has looked for a while: remote agents may sleep for most of a run."""
+        if monotonic() >= self._look_at:
+            self.drain()
+
     def drain(self) -> None:
         for _ in range(2 * len(self.seats) + _BACKLOG):
             if not self.serve(0.0, monotonic()):
@@ -169,7 +174,7 @@ class Server:
         if seat is None:
             return "unknown-spacecraft", (
                 f"{message[2][:_QUOTED]!r} is no remote spacecraft of this run. "
-                'Check --spacecraft, and that the scenario gives it software = "remote".'
+                'Check --spacecraft, and that the run has software = "remote" or --board for it.'
             )
         if not self._listener.may_fly(key, seat.name):
             return "wrong-key", f"this key may not fly {seat.name}. Use that spacecraft's own."

@@ -1,0 +1,71 @@
+"""Flies the firmware on an emulated Cortex-M4 among Python agents, and compares its burns with the Python law's.
+
+Usage: demo.py IMAGE FOLDER. Each command is printed, and is what one would type for a real board.
+"""
+
+import contextlib
+import re
+import shlex
+import socket
+import subprocess
+import sys
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import Any
+
+HERE = Path(__file__).resolve().parent
+TOLERANCE = "1e-5"
+QEMU = ["qemu-system-arm", "-M", "mps2-an386", "-display", "none", "-monitor", "none", "-nic", "none", "-serial", "pty"]
+
+
+def volery(*words: str) -> list[str]:
+    print("$", shlex.join(["volery", *words]), flush=True)
+    return [sys.executable, "-m", "sim.cli", *words]
+
+
+@contextlib.contextmanager
+def running(command: list[str], **streams: Any) -> Iterator[subprocess.Popen[str]]:
+    with subprocess.Popen(command, stdin=subprocess.DEVNULL, text=True, **streams) as process:
+        try:
+            yield process
+        finally:
+            process.kill()
+
+
+def free_address() -> str:
+    with socket.socket() as probe:
+        probe.bind(("127.0.0.1", 0))
+        return f"tcp://127.0.0.1:{probe.getsockname()[1]}"
+
+
+def serial_port(qemu_output: Iterable[str]) -> str:
+    for line in qemu_output:
+        if port := re.search(r"redirected to (/dev/\S+)", line):
+            return port[1]
+        print(line, end="")
+    sys.exit("QEMU opened no serial port. Its version must know the machine mps2-an386.")
+
+
+def fly(image: str, folder: str) -> int:
+    address, qemu = free_address(), [*QEMU, "-kernel", image]
+    print("$", shlex.join(qemu), flush=True)
+    with running(qemu, stdout=subprocess.PIPE, stderr=subprocess.STDOUT) as board:
+        port = serial_port(board.stdout or ())
+        with running(volery("node", "--connect", address, "--spacecraft", "board", "--serial", port)):
+            flags = ["--listen", address, "--on-timeout", "stop", "--out", folder, "--overwrite"]
+            return subprocess.call(volery("run", str(HERE / "demo.toml"), *flags))
+
+
+def compare(folder: str) -> int:
+    law = ["--software", "python_law:UnfilteredFormation", "--only", "burn", "--tolerance", TOLERANCE]
+    return subprocess.call(volery("feed", folder, "--spacecraft", "board", *law), cwd=HERE / "checks")
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3:
+        sys.exit(__doc__)
+    run_folder = str(Path(sys.argv[2]).resolve())
+    try:
+        sys.exit(fly(sys.argv[1], run_folder) or compare(run_folder))
+    except FileNotFoundError as error:
+        sys.exit(f"{error.filename}: it is not installed. On Debian: apt install qemu-system-arm")

@@ -1,0 +1,45 @@
+import pytest
+
+from fsw.units import SECOND_NS
+from sim.remote import pacer
+
+
+class Wall:
+    now = 100.0
+
+    def sleep(self, seconds):
+        self.now += seconds + 1e-4
+
+
+@pytest.fixture
+def wall(monkeypatch):
+    wall = Wall()
+    monkeypatch.setattr(pacer, "monotonic", lambda: wall.now)
+    monkeypatch.setattr(pacer, "sleep", wall.sleep)
+    return wall
+
+
+def test_oversleeping_and_work_do_not_add_up_over_a_long_run(wall):
+    clock = pacer.Pacer(2.0)
+    for frame in range(10_001):
+        wall.now += 0.002
+        clock.wait(frame * SECOND_NS // 100, None)
+    assert wall.now - 100 == pytest.approx(50.0, abs=0.005)
+    assert clock.metrics()["real_time_slips"] == 0
+
+
+def test_the_first_instant_is_off_the_clock_and_a_long_stall_is_not_made_up(wall):
+    clock = pacer.Pacer(1.0)
+    clock.wait(0, None)
+    wall.now += 30
+    clock.wait(SECOND_NS, None)
+    assert wall.now == pytest.approx(131, abs=1e-3)
+    wall.now += 5
+    clock.wait(2 * SECOND_NS, None)
+    clock.wait(3 * SECOND_NS, None)
+    assert wall.now == pytest.approx(137, abs=1e-3)
+    assert clock.metrics() == {
+        "real_time_speed": 1.0,
+        "real_time_lag_max_s": pytest.approx(4, abs=1e-3),
+        "real_time_slips": 1,
+    }
