@@ -1,6 +1,6 @@
 """Flight software: what runs on each spacecraft, in the simulator and on a board alike."""
 
-from fsw.agent import Agent, Burn, Command, Event, Fix, Inputs, Outputs, Packet, Sighting
+from fsw.agent import Agent, Burn, Command, Event, Fix, Inputs, Outputs, Packet, Release, Sighting
 from fsw.config import Config
 from fsw.units import SECOND_NS, Unit, Vector
 
@@ -15,6 +15,7 @@ __all__ = [
     "Inputs",
     "Outputs",
     "Packet",
+    "Release",
     "Sighting",
     "Unit",
     "Vector",

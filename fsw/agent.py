@@ -64,6 +64,15 @@ class Burn:
 
 
 @dataclass(slots=True)
+class Release:
+    """Push a carried spacecraft away at this relative velocity, or at the deployer's top speed if that is less."""
+
+    spacecraft: str
+    velocity_m_s: Vector
+    frame: str = "icrf"
+
+
+@dataclass(slots=True)
 class Event:
     """Something worth a line in the log. The detail holds only what JSON can."""
 
@@ -111,6 +120,7 @@ class Outputs:
     stored: bytes | None = None
     """Replace the memory that outlasts a reboot. It comes back as `Config.stored`."""
     reboot: bool = False
+    release: Release | None = None
 
 
 class Agent:

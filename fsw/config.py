@@ -43,6 +43,7 @@ class Hardware:
     accelerometer_sigma_m_s: float | None = None
     """Of the velocity gained in one second; it grows with the square root of time."""
     fuel_sigma_kg: float = 0.0
+    deployer_speed_m_s: float | None = None
 
 
 @dataclass(frozen=True)
@@ -67,6 +68,8 @@ class Config:
     """For the agent's own generator. It differs by spacecraft and by boot."""
     boot: int = 0
     stored: bytes = b""
+    carried_kg: Mapping[str, float] = field(default_factory=dict)
+    """The spacecraft that this one carries at the epoch, with their fuelled masses. `hardware` leaves them out."""
 
 
 @dataclass(frozen=True)

@@ -4,6 +4,8 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.rig import Rig
+
 settings.register_profile("volery", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("volery")
 
@@ -16,6 +18,12 @@ def data():
     if not DATA.is_dir():
         pytest.skip("the reference data is not at ../shared/data")
     return DATA
+
+
+@pytest.fixture
+def rig(tmp_path):
+    """Writes and flies small scenarios in a scratch folder."""
+    return Rig(tmp_path)
 
 
 def pytest_sessionfinish(session):

@@ -1,5 +1,6 @@
 """Every monitor. Each says for itself whether a scenario wants it."""
 
+from sim.analysis.coverage import BaselineCoverage
 from sim.analysis.formation import Formation, FormationError, Recovery
 from sim.analysis.monitor import Monitor
 from sim.analysis.own_checks import OwnChecks
@@ -13,5 +14,6 @@ MONITORS: tuple[type[Monitor], ...] = (
     Formation,
     FormationError,
     Recovery,
+    BaselineCoverage,
     OwnChecks,
 )

@@ -7,6 +7,7 @@ import typer
 from sim.cli import node
 from sim.cli.check import check
 from sim.cli.conjunction import conjunction
+from sim.cli.design import design
 from sim.cli.export import export
 from sim.cli.feed import feed
 from sim.cli.listing import list_shipped
@@ -35,8 +36,9 @@ app.command()(resume)
 app.command()(replay)
 app.command()(export)
 app.command()(conjunction)
-app.command(**node.REGISTRATION)(node.node)
+app.command(context_settings=node.REGISTRATION["context_settings"])(node.node)
 app.command()(feed)
+app.add_typer(design, name="design")
 
 
 def main() -> None:

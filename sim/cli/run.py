@@ -31,13 +31,16 @@ def run(
         float, typer.Option(metavar="S", help="Until a silent board has dropped out.")
     ] = _USUAL.timeout_s,
     on_timeout: Annotated[str, typer.Option(metavar="coast|stop", help="What happens then.")] = _USUAL.on_timeout,
+    board: Annotated[list[str] | None, typer.Option(metavar="NAME", help="A board flies this spacecraft.")] = None,
     keys: Annotated[Path | None, typer.Option(metavar="DIR", help="CURVE keys, from `volery node --keygen`.")] = None,
     insecure: Annotated[bool, typer.Option("--insecure", help="Listen beyond loopback without keys.")] = False,
 ) -> None:
     """Fly a scenario, and write its run folder. It runs any Python that the scenario names."""
     import sim
 
-    remote = RemoteOptions(transport, listen, speed, deadline, wait, timeout, on_timeout, keys, insecure, say)
+    remote = RemoteOptions(
+        transport, listen, speed, deadline, wait, timeout, on_timeout, keys, insecure, say, tuple(board or ())
+    )
     loaded = load_scenario(scenario, settings, seed)
     folder = out or fresh_folder(loaded.name)
     with watching(loaded.name) as watcher:

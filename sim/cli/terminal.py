@@ -52,6 +52,8 @@ def conclude(result: "Run", junit: Path | None) -> None:
     figures += (
         [f"{metrics['packets_delivered']:,} of {sent:,} packets delivered"] if (sent := metrics["packets_sent"]) else []
     )
+    if lost := sum(not craft["alive"] for craft in result.spacecraft.values()):
+        figures.insert(1, f"{lost} NOT ALIVE at the end")
     lines += ["  " + ", ".join(figures), *(f"  assumed: {text}" for text in summary["assumptions"])]
     lines += [f"  digest {result.digest}", f"Report: {Path(result.folder or '', 'report.html')}"]
     print(printable("\n".join(lines)))

@@ -57,7 +57,9 @@ class Sensors:
     def __init__(self, table: SpacecraftTable, index: int, seed: int, name: str, hears_leader: bool) -> None:
         self.table, self.index, self.hears_leader = table, index, hears_leader
         self.random = {sensor: stream(seed, name, sensor) for sensor in _READINGS if getattr(table, sensor, None)}
-        self.accelerometer = table.accelerometer and Accelerometer(table.accelerometer, self.random["accelerometer"])
+        self.accelerometer = (
+            Accelerometer(table.accelerometer, self.random["accelerometer"]) if table.accelerometer else None
+        )
         self.fuel_bias_kg = (
             table.fuel_gauge.bias_sigma * self.random["fuel_gauge"].normal() if table.fuel_gauge else 0.0
         )

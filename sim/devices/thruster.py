@@ -4,8 +4,9 @@ import math
 from collections.abc import Sequence
 
 from fsw.agent import Burn
+from fsw.astro.slew import Slew
 from fsw.units import STANDARD_GRAVITY_M_S2, Vector
-from sim.devices.pointing import Slew, tilted
+from sim.devices.pointing import tilted
 from sim.faults.fault import Condition
 from sim.scenario.fields import LONGEST_NS
 from sim.scenario.schema.spacecraft import ThrusterTable

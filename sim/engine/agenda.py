@@ -2,7 +2,7 @@
 
 import enum
 from collections.abc import Callable
-from typing import Any
+from typing import Any, cast
 
 import simpy
 
@@ -55,8 +55,8 @@ class Agenda:
             self._environment.step()
 
     def _fire(self, event: simpy.Event) -> None:
-        key: Any = event.value
-        self._handle(*key, self.slots.pop(key))
+        time_ns, phase = cast(tuple[int, Phase], event.value)
+        self._handle(time_ns, phase, self.slots.pop((time_ns, phase)))
 
 
 class _Due(simpy.Event):
@@ -65,4 +65,4 @@ class _Due(simpy.Event):
     def __init__(self, environment: simpy.Environment, key: tuple[int, Phase]) -> None:
         super().__init__(environment)
         self._ok, self._value = True, key
-        environment.schedule(self, simpy.events.EventPriority(key[1]), key[0] - environment.now)
+        environment.schedule(self, cast(simpy.events.EventPriority, key[1]), key[0] - environment.now)

@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from fsw.agent import Fix, Inputs, Outputs
+from fsw.agent import Fix, Inputs, Outputs, Release
 from fsw.units import SECOND_NS
 from hil.crash import Crash
+from sim.devices.deployer import separate
 from sim.devices.thruster import Demand
 from sim.engine.agenda import Phase
 from sim.engine.hardware import Hardware
 from sim.engine.node import Node
-from sim.engine.world import World
-from sim.links.network import Network
+from sim.faults.injector import Injector
 
 HURRIED_NS = 100_000
 MOST_HURRIED_STEPS = 1000
@@ -20,8 +20,8 @@ LARGEST_STORE_BYTES = 2**20
 class Cycle:
     """All inputs are gathered before any output takes effect, so agents that step together cannot see who was first."""
 
-    def __init__(self, world: World, network: Network, hardware: Hardware) -> None:
-        self.world, self.network, self.hardware = world, network, hardware
+    def __init__(self, hardware: Hardware, injector: Injector) -> None:
+        self.world, self.network, self.hardware, self.injector = hardware.world, hardware.network, hardware, injector
         self.steps = 0
 
     def run(self, due: list[int]) -> None:
@@ -105,6 +105,8 @@ class Cycle:
             node.stored = bytes(memoryview(outputs.stored))
             if len(node.stored) > LARGEST_STORE_BYTES:
                 raise ValueError(f"stored memory is limited to {LARGEST_STORE_BYTES} bytes")
+        if outputs.release is not None:
+            self._release(node, outputs.release)
         if outputs.reboot:
             self._flush(demands)
             self.hardware.boot(node)
@@ -158,6 +160,16 @@ class Cycle:
                 self.world.log(node, "burn-refused", {"reason": "shorter than the minimum on-time"})
         if changed:
             demands.append(thruster.demand(now_ns, node.condition))
+
+    def _release(self, node: Node, release: Release) -> None:
+        world, name = self.world, release.spacecraft
+        index = self.network.numbers.get(name)
+        if index is None or world.riding.get(index) != node.index:
+            world.log(node, "release-refused", {"spacecraft": name, "reason": "it is not on board"})
+            return
+        velocity_m_s = separate(world, node, world.nodes[index], release)
+        world.log(node, "release", {"spacecraft": name, "velocity_icrf_m_s": velocity_m_s})
+        self.injector.apply(world.nodes[index])
 
     def _crash(self, node: Node, text: str, demands: list[Demand]) -> None:
         self._flush(demands)

@@ -26,8 +26,8 @@ class Flight:
         self.world = world
         self.network = Network(world)
         self.hardware = Hardware(world, self.network, LocalCrew(world.scenario.programs), remote)
-        self.cycle = Cycle(world, self.network, self.hardware)
         self.injector = Injector(self.hardware)
+        self.cycle = Cycle(self.hardware, self.injector)
         self.monitors = [monitor(world) for monitor in MONITORS if monitor.wanted(world)]
         self.assumptions: list[str] = []
         self.next_sweep = _SWEEP_STEPS
@@ -35,8 +35,12 @@ class Flight:
     def start(self) -> None:
         world = self.world
         for node in world.nodes:
-            self.hardware.boot(node)
-            world.wake(node, 0)
+            if node.index in world.riding:
+                world.truth.watch(node.index, False)
+                self.injector.apply(node)
+            else:
+                self.hardware.boot(node)
+                world.wake(node, 0)
         for time_ns in (0, world.scenario.duration_ns):
             world.agenda.slot(time_ns, Phase.CHECKS).extend(range(len(self.monitors)))
             world.agenda.slot(time_ns, Phase.RECORD)
@@ -45,7 +49,7 @@ class Flight:
 
     def advance(self, now_ns: int) -> None:
         world = self.world
-        happenings = world.truth.advance(now_ns)
+        happenings = [one for one in world.truth.advance(now_ns) if one.index not in world.riding]
         world.move_to(now_ns)
         for happening in happenings:
             world.log(

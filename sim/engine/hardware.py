@@ -24,8 +24,8 @@ class Hardware:
         hear_leader = set(scenario.configs[0].hear_leader)
         for node, craft in zip(world.nodes, scenario.spacecraft, strict=False):
             table = craft.table
-            node.clock = table.clock and Clock(table.clock, scenario.seed, node.name)
-            node.thruster = table.thruster and Thruster(table.thruster, node.index, scenario.seed, node.name)
+            node.clock = Clock(table.clock, scenario.seed, node.name) if table.clock else None
+            node.thruster = Thruster(table.thruster, node.index, scenario.seed, node.name) if table.thruster else None
             if has_errors(table) or node.name in hear_leader:
                 node.sensors = Sensors(table, node.index, scenario.seed, node.name, node.name in hear_leader)
             if table.uploads:
@@ -54,7 +54,7 @@ class Hardware:
 
     def set_condition(self, node: Node, condition: Condition) -> None:
         world, before = self.world, node.condition
-        condition.powered &= not (node.crashed or node.landed)
+        condition.powered &= not (node.crashed or node.landed or node.index in world.riding)
         condition.can_send &= condition.powered
         condition.can_receive &= condition.powered
         self.network.settle(node, world.now_ns - 1)

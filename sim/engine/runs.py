@@ -16,11 +16,10 @@ from sim.record.recorder import Recorder
 from sim.record.result import Run, open_run
 from sim.remote.options import REMOTE, RemoteOptions
 from sim.scenario import export
-from sim.scenario.loader import load, resolve
+from sim.scenario.loader import extend, load
 from sim.scenario.resolved import Scenario
 from sim.scenario.toml import read_toml
 
-_TIMELINE = ("fault", "command", "burn")
 _SILENT = Watcher()
 
 
@@ -52,6 +51,7 @@ def resume(
     add: str | Path | None = None,
     *,
     overwrite: bool = False,
+    report: bool = True,
     threads: int | None = None,
     remote: RemoteOptions | None = None,
     watcher: Watcher = _SILENT,
@@ -68,8 +68,8 @@ def resume(
         raise InputError(f"{out}: a branch cannot replace the run that it comes from. Choose another --out.")
     if out is None and (source / "summary.json").is_file():
         watcher.say(f"{source} had already finished.")
-        return _with_report(open_run(source))
-    scenario, before_ns = _extended(source, add)
+        return _with_report(open_run(source)) if report else open_run(source)
+    scenario, before_ns = extend(load(source / "scenario.toml"), read_toml(Path(add)) if add else {}, str(add))
     snapshot = checkpoint.latest(source, checkpoint.fingerprint(scenario), before_ns, watcher.say)
     if out is not None:
         run_folder.create(Path(out), overwrite)
@@ -77,23 +77,7 @@ def resume(
         _copy_records(snapshot, source, Path(out))
     watcher.say(f"Going on from t = {snapshot['time_ns'] / 1e9 if snapshot else 0:g} s.")
     factory = remote_factory(scenario, remote or RemoteOptions())
-    return fly(scenario, Path(out or source), None if factory else snapshot, True, threads, factory, watcher)
-
-
-def _extended(source: Path, add: str | Path | None) -> tuple[Scenario, int]:
-    """The run's scenario with the additions, and the time of the first of them."""
-    if add is None:
-        scenario = load(source / "scenario.toml")
-        return scenario, scenario.duration_ns
-    given, additions = read_toml(source / "scenario.toml"), read_toml(Path(add))
-    for key, entries in additions.items():
-        if key not in _TIMELINE or not isinstance(entries, list):
-            raise InputError(f"{add}: {key}: a branch can add only [[fault]], [[command]] and [[burn]] tables.")
-    known = {key: len(given.get(key, [])) for key in additions}
-    given |= {key: given.get(key, []) + entries for key, entries in additions.items()}
-    scenario = resolve(given, source / "scenario.toml", label=f"{add}, added to {source}")
-    times_ns = [entry.at or 0 for key in additions for entry in getattr(scenario.document, key)[known[key] :]]
-    return scenario, min(times_ns, default=scenario.duration_ns)
+    return fly(scenario, Path(out or source), None if factory else snapshot, report, threads, factory, watcher)
 
 
 def _copy_records(snapshot: dict[str, Any] | None, source: Path, target: Path) -> None:
@@ -102,7 +86,8 @@ def _copy_records(snapshot: dict[str, Any] | None, source: Path, target: Path) -
 
 
 def remote_factory(scenario: Scenario, options: RemoteOptions) -> RemoteFactory | None:
-    if options.transport == "local" and options.speed is None and all(n.software != REMOTE for n in scenario.nodes):
+    boards = options.boards or any(node.software == REMOTE for node in scenario.nodes)
+    if options.transport == "local" and options.speed is None and not boards:
         return None
     from sim.remote.crew import remote_crew
 

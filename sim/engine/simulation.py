@@ -35,11 +35,9 @@ class Simulation:
         self.truth = _build_truth(scenario, threads)
         self.agenda = Agenda(scenario.duration_ns, self._handle)
         world = World(scenario, self.truth, Sky(scenario), self.agenda, recorder)
-        self.remote = remote and remote(scenario, recorder, self._note)
+        self.remote = remote(scenario, recorder, self._note) if remote else None
         self.flight = Flight(world, self.remote)
         self._orders: dict[int, list[Order]] = {}
-        for order in scenario.orders:
-            self._orders.setdefault(order.time_ns, []).append(order)
 
     @property
     def now_ns(self) -> int:
@@ -50,8 +48,16 @@ class Simulation:
         self.flight.start()
         self._arm(-1)
 
+    def amend(self, scenario: Scenario) -> None:
+        """Go on with an extension of the scenario. What it adds must come after the present instant."""
+        self.scenario = self.flight.world.scenario = scenario
+        self._arm(self.now_ns)
+
     def _arm(self, after_ns: int) -> None:
         self.flight.injector.arm()
+        self._orders = {}
+        for order in self.scenario.orders:
+            self._orders.setdefault(order.time_ns, []).append(order)
         for time_ns in self._orders:
             if time_ns > after_ns:
                 self.agenda.slot(time_ns, Phase.COMMANDS)
@@ -145,6 +151,10 @@ class Simulation:
 
 def _build_truth(scenario: Scenario, threads: int) -> Truth:
     vehicles = [craft.vehicle for craft in scenario.spacecraft]
+    riding = scenario.riders()
+    for carrier in set(riding.values()):
+        laden_kg = scenario.laden_dry_mass_kg(carrier, riding)
+        vehicles[carrier] = dataclasses.replace(vehicles[carrier], dry_mass_kg=laden_kg)
     states = [craft.state for craft in scenario.spacecraft]
     if scenario.leader is not None:
         first = scenario.spacecraft[0]

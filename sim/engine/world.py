@@ -27,6 +27,8 @@ class World:
         self.nodes = [Node(index, node.name) for index, node in enumerate(scenario.nodes)]
         self.stations = {k: craft.station for k, craft in enumerate(scenario.spacecraft) if craft.station}
         self.dry_mass_kg = np.array([craft.vehicle.dry_mass_kg for craft in scenario.spacecraft])
+        self.riding = scenario.riders()
+        """The carrier of each spacecraft that is not yet released. Truth knows only such a one's fuel."""
         self.now_ns = 0
         self.last_fault_ns: int | None = None
         self.awaited_events: dict[tuple[int, str], list[Any]] = {}
@@ -40,19 +42,25 @@ class World:
 
     def states(self) -> np.ndarray:
         if self._states is None:
-            self._states = self.truth.states(None)
+            self._states = self._read(np.arange(self.count + (self.scenario.leader is not None)))
         return self._states
 
     def rows(self, indices: list[int]) -> list[list[float]]:
         """The states of a few, as plain floats, at a cost that does not grow with the swarm."""
         known = self._rows
         if not known:
-            rows: list[list[float]] = self.truth.states(np.array(indices, np.int64)).tolist()
+            rows: list[list[float]] = self._read(np.array(indices, np.int64)).tolist()
             self._rows = dict(zip(indices, rows, strict=True))
             return rows
         if missing := [index for index in indices if index not in known]:
-            known.update(zip(missing, self.truth.states(np.array(missing, np.int64)).tolist(), strict=True))
+            known.update(zip(missing, self._read(np.array(missing, np.int64)).tolist(), strict=True))
         return [known[index] for index in indices]
+
+    def _read(self, indices: np.ndarray) -> np.ndarray:
+        states = self.truth.states(indices)
+        if self.riding:
+            states[:, :6] = self.truth.states(np.array([self.riding.get(k, k) for k in indices.tolist()]))[:, :6]
+        return states
 
     def row(self, index: int) -> list[float]:
         return self._rows.get(index) or self.rows([index])[0]

@@ -44,7 +44,10 @@ class Victim(Protocol):
     name: str
     random: np.random.Generator
     """The stream of this fault on this node."""
-    node_names: Sequence[str]
+
+    @property
+    def node_names(self) -> Sequence[str]:
+        """Every spacecraft and ground station."""
 
     def fellows(self) -> list[str]:
         """All the targets of this fault."""

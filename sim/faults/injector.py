@@ -11,6 +11,7 @@ from fsw.agent import Agent, Packet
 from fsw.units import to_ns
 from sim.engine.agenda import Phase
 from sim.engine.hardware import Hardware
+from sim.engine.node import Node
 from sim.engine.world import FUEL, SPENT
 from sim.faults.fault import Condition
 from sim.faults.upset import flip_one_bit
@@ -156,8 +157,12 @@ class Injector:
         strike.active, world.last_fault_ns = active, world.now_ns
         kind = "fault-start" if active else "fault-end"
         world.log(node, kind, {"fault": strike.plan.table.kind, "index": strike.number})
-        condition = Condition()
-        current = [other for other in self.strikes[node.index].values() if other.active]
+        self.apply(node)
+
+    def apply(self, node: Node) -> None:
+        """Work out the node's condition from the faults that are active on it."""
+        world, condition = self.world, Condition()
+        current = [other for other in self.strikes.get(node.index, {}).values() if other.active]
         for other in current:
             other.plan.fault.impair(condition, other)
         drained = node.excused and node.thruster is not None and world.row(node.index)[FUEL] == 0

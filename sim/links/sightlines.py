@@ -24,7 +24,7 @@ def look(world: World, table: ChannelTable, sender: int, receiver: int) -> tuple
     """What stops a packet sent now, if anything does, and its light time in nanoseconds."""
     lower, upper = (sender, receiver) if sender < receiver else (receiver, sender)
     craft, on_ground = world.row(lower), upper >= world.count
-    far, zenith = world.sky.site(upper - world.count, world.now_ns) if on_ground else (world.row(upper), ())
+    far, zenith = world.sky.site(upper - world.count, world.now_ns) if on_ground else (world.row(upper), [])
     dx, dy, dz = craft[0] - far[0], craft[1] - far[1], craft[2] - far[2]
     distance_m = math.hypot(dx, dy, dz)
     if on_ground:

@@ -14,6 +14,7 @@ from typing import Any
 import numpy as np
 
 _SCALARS = (type(None), bool, float, str, bytes)
+_ARRAY_KINDS = "biufcSU"
 _FACTORIES = {kind.__name__: kind for kind in (int, float, list, dict, set)}
 _BIT_GENERATORS = {name: getattr(np.random, name) for name in ("PCG64", "PCG64DXSM", "MT19937", "Philox", "SFC64")}
 
@@ -82,7 +83,7 @@ class _Freezer:
             return ["defaultdict", item.default_factory.__name__, self.values(item), self.values(item.values())]
         if kind is bytearray:
             return ["bytearray", bytes(item)]
-        if kind is np.ndarray and item.dtype.kind in "biufcSU":
+        if kind is np.ndarray and item.dtype.kind in _ARRAY_KINDS:
             return self.array(item)
         if kind is np.random.Generator:
             state = item.bit_generator.state
@@ -93,8 +94,9 @@ class _Freezer:
         return ["object", self.class_name(item), list(held), self.values(held.values())]
 
     def array(self, item: np.ndarray) -> list[Any]:
-        base = item.base
-        if isinstance(base, np.ndarray) and base.flags.c_contiguous and base.base is None and item.size:
+        base: Any = item.base
+        owned = isinstance(base, np.ndarray) and base.base is None and base.dtype.kind in _ARRAY_KINDS
+        if owned and base.flags.c_contiguous and item.size:
             offset = item.ctypes.data - base.ctypes.data
             return ["view", item.dtype.str, list(item.shape), self.value(base), offset, list(item.strides)]
         return ["array", item.dtype.str, list(item.shape), item.tobytes()]
@@ -144,7 +146,7 @@ class _Thawer:
                 return random.Random(0)
             case "object":
                 return object.__new__(self.find_class(head))
-            case "view" if np.dtype(head).kind != "O" and not np.dtype(head).hasobject:
+            case "view" if np.dtype(head).kind in _ARRAY_KINDS:
                 return None
         raise NotDataError(f"unknown entry {tag}")
 

@@ -32,6 +32,9 @@ def build_configs(document: Document, fleet: Fleet, reach: Sequence[Sequence[int
         for receiver in receivers:
             heard[receiver].append(members[sender])
     sheets = {id(table): _hardware(table) for table in document.spacecraft}
+    carried: dict[str | None, dict[str, float]] = {}
+    for craft in fleet.spacecraft:
+        carried.setdefault(craft.table.carried_by, {})[craft.name] = craft.table.dry_mass + craft.table.fuel
     everyone = document.links.topology == "full"
     return tuple(
         dataclasses.replace(
@@ -41,6 +44,7 @@ def build_configs(document: Document, fleet: Fleet, reach: Sequence[Sequence[int
             settings=node.settings,
             hardware=sheets[id(node.table)] if isinstance(node, Spacecraft) else Hardware(),
             seed=stream_seed(document.seed, node.name, "software", 0),
+            carried_kg=carried.get(node.name, {}),
         )
         for k, node in enumerate(fleet.nodes)
     )
@@ -77,10 +81,11 @@ def _hardware(table: SpacecraftTable) -> Hardware:
         sheet,
         fix_sigma_m=table.gnss.position_sigma if table.gnss else no_fix,
         fix_sigma_m_s=table.gnss.velocity_sigma if table.gnss else no_fix,
-        upload_sigma_m=table.uploads and table.uploads.position_sigma,
-        upload_sigma_m_s=table.uploads and table.uploads.velocity_sigma,
-        range_sigma_m=table.ranging and table.ranging.range_sigma,
-        bearing_sigma_rad=table.ranging and table.ranging.bearing_sigma,
-        accelerometer_sigma_m_s=table.accelerometer and table.accelerometer.sigma,
+        upload_sigma_m=table.uploads.position_sigma if table.uploads else None,
+        upload_sigma_m_s=table.uploads.velocity_sigma if table.uploads else None,
+        range_sigma_m=table.ranging.range_sigma if table.ranging else None,
+        bearing_sigma_rad=table.ranging.bearing_sigma if table.ranging else None,
+        accelerometer_sigma_m_s=table.accelerometer.sigma if table.accelerometer else None,
         fuel_sigma_kg=table.fuel_gauge.sigma if table.fuel_gauge else 0.0,
+        deployer_speed_m_s=table.deployer.max_speed if table.deployer else None,
     )

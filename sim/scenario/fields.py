@@ -5,7 +5,7 @@ import math
 import unicodedata
 from collections.abc import Iterable
 from fractions import Fraction
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import Annotated, Any, Literal
 
 from pydantic import (
     AfterValidator,
@@ -13,6 +13,7 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetPydanticSchema,
     PlainSerializer,
     SerializationInfo,
     StrictBool,
@@ -128,21 +129,37 @@ Names = Annotated[tuple[Name, ...], OneOrMore]
 Flag = StrictBool
 BodyName = Annotated[Literal["earth", "moon", "sun"], AnyCase]
 
-# mypy cannot follow types that functions build, so it is shown what they hold.
-if TYPE_CHECKING:
-    Instant = Period = Shift = Count = int
-    Number = Share = Sigma = Error = Coordinate = Length = Size = Velocity = Speed = Angle = Tilt = Area = float
-    Mass = DryMass = Force = Seconds = TurnRate = Frequency = BitRate = Acceleration = float
-else:
-    Instant, Period, Shift = _nanoseconds(0), _nanoseconds(1), _nanoseconds(-LONGEST_NS)
-    Count = whole(Unit(at_least=1))
-    Number, Sigma = quantity(Unit()), quantity(Unit(at_least=0))
-    Share, Error = quantity(Unit(at_least=0, at_most=1)), quantity(Unit(above=-1, at_most=10))
-    Coordinate, Length, Size = quantity(Unit("m")), quantity(Unit("m", at_least=0)), quantity(Unit("m", above=0))
-    Velocity, Speed = quantity(Unit("m/s")), quantity(Unit("m/s", at_least=0))
-    Angle, Tilt = quantity(Unit("rad")), quantity(Unit("rad", at_least=0, at_most=math.pi))
-    Area = quantity(Unit("m^2", at_least=0))
-    Mass, DryMass = quantity(Unit("kg", at_least=0)), quantity(Unit("kg", above=0))
-    Force, Seconds = quantity(Unit("N", above=0)), quantity(Unit("s", above=0))
-    TurnRate, Frequency = quantity(Unit("rad/s", above=0)), quantity(Unit("1/s", above=0, at_most=1000))
-    BitRate, Acceleration = quantity(Unit("bit/s", at_least=0.001)), quantity(Unit("m/s^2", at_least=0))
+
+def _as(kind: Any) -> GetPydanticSchema:
+    """A type that a function built, in a form that mypy accepts in an alias."""
+    return GetPydanticSchema(lambda _, handler: handler.generate_schema(kind))
+
+
+def measured(symbol: str = "", **limits: float) -> GetPydanticSchema:
+    return _as(quantity(Unit(symbol, **limits)))
+
+
+Instant = Annotated[int, _as(_nanoseconds(0))]
+Period = Annotated[int, _as(_nanoseconds(1))]
+Shift = Annotated[int, _as(_nanoseconds(-LONGEST_NS))]
+Count = Annotated[int, _as(whole(Unit(at_least=1)))]
+Number = Annotated[float, measured()]
+Sigma = Annotated[float, measured(at_least=0)]
+Share = Annotated[float, measured(at_least=0, at_most=1)]
+Error = Annotated[float, measured(above=-1, at_most=10)]
+Coordinate = Annotated[float, measured("m")]
+Length = Annotated[float, measured("m", at_least=0)]
+Size = Annotated[float, measured("m", above=0)]
+Velocity = Annotated[float, measured("m/s")]
+Speed = Annotated[float, measured("m/s", at_least=0)]
+Acceleration = Annotated[float, measured("m/s^2", at_least=0)]
+Angle = Annotated[float, measured("rad")]
+Tilt = Annotated[float, measured("rad", at_least=0, at_most=math.pi)]
+Area = Annotated[float, measured("m^2", at_least=0)]
+Mass = Annotated[float, measured("kg", at_least=0)]
+DryMass = Annotated[float, measured("kg", above=0)]
+Force = Annotated[float, measured("N", above=0)]
+Seconds = Annotated[float, measured("s", above=0)]
+TurnRate = Annotated[float, measured("rad/s", above=0)]
+Frequency = Annotated[float, measured("1/s", above=0, at_most=1000)]
+BitRate = Annotated[float, measured("bit/s", at_least=0.001)]

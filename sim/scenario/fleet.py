@@ -79,6 +79,8 @@ class Fleet:
         self.groups[name] = indices
 
     def _starts(self, table: SpacecraftTable, leader: State | None) -> tuple[list[str], list[State]]:
+        if table.carried_by is not None:
+            leader = self._carrier(table).state
         with at("orbit"):
             if table.orbit is not None:
                 states = initial_states(table.orbit, self.epoch, self.body, self.files)
@@ -96,12 +98,22 @@ class Fleet:
         elif table.orbit and len(states) > 1:
             names = object_names(self.files.tracks(table.orbit))
         states = states if len(states) == len(names) else states * len(names)
-        shape = table.place or (table.station if table.orbit is None else None)
+        shape = table.place or (table.station if table.orbit is None and table.carried_by is None else None)
         if shape:
             with at("place" if table.place else "station"):
                 places = shapes.stations(shape, len(names))
                 states = [self._placed(place, state) for place, state in zip(places, states, strict=True)]
         return names, states
+
+    def _carrier(self, table: SpacecraftTable) -> Spacecraft:
+        for key in ("orbit", "place", "deployer"):
+            if getattr(table, key):
+                raise KeyProblem(key, "a carried spacecraft has none. Remove it, or remove carried_by")
+        carriers = {craft.name: craft for craft in self.spacecraft if craft.table.deployer}
+        if table.carried_by not in carriers:
+            advice = suggest(str(table.carried_by), carriers) if carriers else "Give one a deployer"
+            raise KeyProblem("carried_by", f"no earlier spacecraft of that name has a deployer. {advice}")
+        return carriers[table.carried_by]
 
     def _placed(self, place: Station, state: State) -> State:
         x, y, z, vx, vy, vz = state

@@ -26,7 +26,7 @@ def resolve_forces(world: WorldTable, epoch: Epoch, folder: Path) -> Forces:
     with at("gravity"):
         table = world.gravity or GravityTable()
         gravity = None if world.body == "sun-earth" else _gravity(table, world.body, epoch, folder)
-    drag = world.drag and Drag(world.drag.f107, world.drag.f107a, world.drag.ap, world.drag.wind)
+    drag = Drag(world.drag.f107, world.drag.f107a, world.drag.ap, world.drag.wind) if world.drag else None
     return Forces(world.body, gravity, world.third_bodies, world.radiation_pressure, drag, world.tides)
 
 

@@ -1,5 +1,6 @@
 """Loading a scenario: read, override, validate, and look up everything that it names."""
 
+import dataclasses
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -14,8 +15,9 @@ from sim.scenario.orbits import OrbitFiles, initial_states
 from sim.scenario.problems import Problem, at, reading
 from sim.scenario.resolved import Scenario, State
 from sim.scenario.schema.document import Document
+from sim.scenario.schema.timeline import Additions
 from sim.scenario.shipped import locate
-from sim.scenario.timeline import plan_fault, resolve_orders
+from sim.scenario.timeline import plan_faults, resolve_orders
 from sim.scenario.toml import override, read_toml
 from sim.scenario.topology import resolve_reach
 
@@ -35,10 +37,24 @@ def load(scenario: str | Path, overrides: Mapping[str, Any] | None = None, seed:
     return resolve(given, path)
 
 
-def resolve(given: dict[str, Any], path: Path, label: str | None = None) -> Scenario:
+def resolve(given: dict[str, Any], path: Path) -> Scenario:
     """The scenario that `given` describes, as if it had been read from `path`."""
-    with reading(label or str(path), given):
+    with reading(str(path), given):
         return _resolve(Document.model_validate(given), path)
+
+
+def extend(scenario: Scenario, additions: dict[str, Any], label: str) -> tuple[Scenario, int]:
+    """The scenario with more ``[[fault]]``, ``[[command]]`` and ``[[burn]]`` tables, and the time of the first."""
+    with reading(label, additions):
+        added = Additions.model_validate(additions)
+        resolve_orders(added, scenario.fleet)
+        faults = plan_faults(added.fault, scenario.fleet)
+    tables = {key: getattr(scenario.document, key) + getattr(added, key) for key in Additions.model_fields}
+    document = scenario.document.model_copy(update=tables)
+    with reading(f"{label}, added to {scenario.name}", {}):
+        orders = resolve_orders(document, scenario.fleet)
+    first_ns = min((entry.at or 0 for key in tables for entry in getattr(added, key)), default=scenario.duration_ns)
+    return dataclasses.replace(scenario, document=document, orders=orders, faults=scenario.faults + faults), first_ns
 
 
 def _resolve(document: Document, path: Path) -> Scenario:
@@ -57,10 +73,6 @@ def _resolve(document: Document, path: Path) -> Scenario:
                 fleet.indices(document.links.ground.spacecraft)
     configs = build_configs(document, fleet, reach)
     check_programs(document, fleet, configs)
-    faults = []
-    for number, table in enumerate(document.fault):
-        with at("fault", number):
-            faults.append(plan_fault(table, fleet))
     with at("require"):
         checks = _checks(document, fleet)
     return Scenario(
@@ -79,7 +91,8 @@ def _resolve(document: Document, path: Path) -> Scenario:
         programs=fleet.programs,
         checks=checks,
         orders=resolve_orders(document, fleet),
-        faults=tuple(faults),
+        faults=plan_faults(document.fault, fleet),
+        fleet=fleet,
         modules=code.modules,
         assumptions=(*files.assumptions, *(forces.gravity.field.assumptions if forces.gravity else ())),
     )

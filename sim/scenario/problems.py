@@ -96,7 +96,7 @@ def _describe(place: Place, document: dict[str, Any]) -> str:
     return text if value is None or isinstance(value, dict) else f"{text} = {_show(value)}"
 
 
-def _child(value: Any, key: str | int) -> Any:
+def _child(value: Any, key: Any) -> Any:
     try:
         return value[key] if isinstance(value, dict | list) else value
     except (LookupError, TypeError):

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from fsw.agent import Agent, Command
 from fsw.config import Body, Config
@@ -15,6 +15,9 @@ from sim.scenario.schema.network import GroundStationTable
 from sim.scenario.schema.spacecraft import SpacecraftTable
 from sim.scenario.schema.timeline import FaultTable
 from sim.truth.model import Forces, Vehicle
+
+if TYPE_CHECKING:
+    from sim.scenario.fleet import Fleet
 
 State = tuple[float, ...]
 """Position and velocity in ICRF axes."""
@@ -82,6 +85,18 @@ class Scenario:
     modules: Mapping[str, Path | None]
     """The user's Python modules, with the file of each that lies in `folder`."""
     assumptions: tuple[str, ...]
+    fleet: "Fleet"
+    """For looking up the names in faults and commands that are added later."""
+
+    def riders(self) -> dict[int, int]:
+        """The carrier of each spacecraft that is carried at the epoch."""
+        carriers = {k: craft.table.carried_by for k, craft in enumerate(self.spacecraft)}
+        return {k: self.groups[name][0] for k, name in carriers.items() if name is not None}
+
+    def laden_dry_mass_kg(self, index: int, riding: Mapping[int, int]) -> float:
+        """With those that still ride on it."""
+        riders = [self.spacecraft[k].vehicle for k, carrier in riding.items() if carrier == index]
+        return self.spacecraft[index].vehicle.dry_mass_kg + sum(one.dry_mass_kg + one.fuel_kg for one in riders)
 
     @property
     def duration_ns(self) -> int:

@@ -19,13 +19,13 @@ from sim.scenario.problems import Problem, at
 from sim.scenario.resolved import Order, PlannedFault, Spacecraft
 from sim.scenario.schema.document import Document
 from sim.scenario.schema.orbit import ShapeTable
-from sim.scenario.schema.timeline import BurnTable, CommandTable, FaultTable
+from sim.scenario.schema.timeline import Additions, BurnTable, CommandTable, FaultTable
 
 # Burns and commands are numbered apart, so that a branch which adds one renumbers no other.
 FIRST_COMMAND_ID = 1_000_001
 
 
-def resolve_orders(document: Document, fleet: Fleet) -> tuple[Order, ...]:
+def resolve_orders(document: Document | Additions, fleet: Fleet) -> tuple[Order, ...]:
     orders: list[Order] = []
     spans = []
     for number, burn in enumerate(document.burn):
@@ -39,7 +39,7 @@ def resolve_orders(document: Document, fleet: Fleet) -> tuple[Order, ...]:
             raise Problem(("burn", later, "at"), message)
     for number, table in enumerate(document.command):
         with at("command", number):
-            orders += command_orders(table, FIRST_COMMAND_ID + number, fleet)
+            orders += _command_orders(table, FIRST_COMMAND_ID + number, fleet)
     return tuple(orders)
 
 
@@ -63,7 +63,7 @@ def _check_burn(craft: Spacecraft, arguments: dict[str, Any]) -> None:
         raise KeyProblem("duration", f"that is under the thruster's min_on_time. Use at least {shortest_s:g} s")
 
 
-def command_orders(table: CommandTable, number: int, fleet: Fleet) -> list[Order]:
+def _command_orders(table: CommandTable, number: int, fleet: Fleet) -> list[Order]:
     if table.name not in COMMANDS:
         raise KeyProblem("name", f"there is no such command. {suggest(table.name, COMMANDS)}")
     with at("spacecraft"):
@@ -96,7 +96,15 @@ def _arguments(
     return arguments, {}
 
 
-def plan_fault(table: FaultTable, fleet: Fleet) -> PlannedFault:
+def plan_faults(tables: tuple[FaultTable, ...], fleet: Fleet) -> tuple[PlannedFault, ...]:
+    planned = []
+    for number, table in enumerate(tables):
+        with at("fault", number):
+            planned.append(_plan_fault(table, fleet))
+    return tuple(planned)
+
+
+def _plan_fault(table: FaultTable, fleet: Fleet) -> PlannedFault:
     with at("kind"):
         if ":" not in table.kind and table.kind.lower() not in KINDS:
             raise ValueError(

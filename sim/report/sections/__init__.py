@@ -6,6 +6,7 @@ from sim.report.recording import Recording
 from sim.report.sections import (
     assumptions,
     channels,
+    coverage,
     events,
     faults,
     formation,
@@ -22,6 +23,7 @@ from sim.report.shell import Section
 SECTIONS: tuple[Callable[[Recording], Section | None], ...] = (
     verdict.section,
     assumptions.section,
+    coverage.section,
     motion.section,
     formation.section,
     separation.section,

@@ -10,7 +10,7 @@ from sim.report.history import MOST_QUANTITIES, SMALL_CHART_SLICES, Histories, H
 from sim.report.recording import Recording
 from sim.report.shell import Section
 
-SHOWN_ELSEWHERE = {"separation_m", "formation_error_m"}
+SHOWN_ELSEWHERE = {"separation_m", "formation_error_m", "coverage", "earth_range_m", "observing"}
 UNDECLARED = Channel("")
 
 

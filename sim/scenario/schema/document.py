@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal
 from pydantic import Field, field_validator, model_validator
 
 from sim.scenario.fields import AnyCase, Flag, Instant, Mass, Name, OneOrMore, Period, Size, Table
+from sim.scenario.schema.coverage import CoverageTable
 from sim.scenario.schema.network import GroundStationTable, LinksTable
 from sim.scenario.schema.orbit import LeaderTable
 from sim.scenario.schema.spacecraft import SpacecraftTable
@@ -95,6 +96,8 @@ class Document(Table):
     """Any telecommand."""
     fault: tuple[FaultTable, ...] = ()
     """Something that breaks."""
+    coverage: CoverageTable | None = None
+    """Score the swarm as a radio interferometer."""
     require: RequireTable = RequireTable.model_construct()
     """What must hold for the run to pass."""
     record: RecordTable = RecordTable.model_construct()

@@ -114,6 +114,15 @@ class ClockTable(Table):
         return self
 
 
+class DeployerTable(Table):
+    max_speed: Speed
+    """Of a released spacecraft, relative to its carrier."""
+    noise: Share = 0.0
+    """The sigma of that speed, as a fraction."""
+    pointing_noise: Tilt = 0.0
+    """The sigma of its direction."""
+
+
 class PlateTable(Table):
     area: Area
     """Of one side."""
@@ -162,6 +171,10 @@ class SpacecraftTable(Table):
     """Where the group starts, about `orbit`."""
     station: ShapeTable | None = None
     """Where the group should be, about the leader."""
+    carried_by: Name | None = None
+    """An earlier spacecraft with a `deployer`, in place of `orbit`. The software starts at release."""
+    deployer: DeployerTable | None = None
+    """It releases the spacecraft that this one carries."""
     thruster: ThrusterTable | None = None
     """Without one it cannot burn."""
     gnss: FixTable | None = None

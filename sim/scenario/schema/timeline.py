@@ -93,3 +93,11 @@ class FaultTable(Table):
         if self.at is None and not (self.when or self.rate):
             raise KeyProblem("at", 'nothing says when it strikes. Add at = "2 h", when or rate')
         return self
+
+
+class Additions(Table):
+    """What can be added to a run that is under way."""
+
+    burn: tuple[BurnTable, ...] = ()
+    command: tuple[CommandTable, ...] = ()
+    fault: tuple[FaultTable, ...] = ()

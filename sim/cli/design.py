@@ -1,0 +1,9 @@
+"""``volery design``: the papers' design tools, one command each."""
+
+import typer
+
+design = typer.Typer(
+    help="Design one of the published missions, and write a scenario that flies it.",
+    no_args_is_help=True,
+    rich_markup_mode=None,
+)

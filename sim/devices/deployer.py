@@ -1,0 +1,45 @@
+"""A deployer, which pushes a carried spacecraft away and takes the recoil."""
+
+import math
+
+import numpy as np
+
+from fsw.agent import Release
+from fsw.astro.rtn import from_rtn
+from fsw.astro.vectors import scaled
+from fsw.units import Vector
+from sim.devices.pointing import tilted
+from sim.engine.node import Node
+from sim.engine.world import FUEL, World
+from sim.scenario.schema.spacecraft import DeployerTable
+from sim.streams import stream
+
+
+def separate(world: World, carrier: Node, rider: Node, release: Release) -> Vector:
+    """Part the two with momentum conserved, and return the rider's velocity relative to its carrier."""
+    scenario, state = world.scenario, world.row(carrier.index)
+    table = scenario.spacecraft[carrier.index].table.deployer
+    assert table is not None
+    push_m_s = _push(table, release, stream(scenario.seed, rider.name, "release"))
+    if release.frame == "rtn":
+        push_m_s = from_rtn(state[:3], state[3:6], push_m_s)
+    rider_kg = world.dry_mass_kg[rider.index] + world.row(rider.index)[FUEL]
+    del world.riding[rider.index]
+    laden_kg = scenario.laden_dry_mass_kg(carrier.index, world.riding)
+    recoil = rider_kg / (rider_kg + laden_kg + state[FUEL])
+    push = np.array([0.0, 0.0, 0.0, *push_m_s])
+    world.truth.jump(carrier.index, state[:6] - recoil * push, laden_kg)
+    world.truth.jump(rider.index, state[:6] + (1 - recoil) * push, world.dry_mass_kg[rider.index])
+    world.truth.watch(rider.index, True)
+    world.move_to(world.now_ns)
+    return push_m_s
+
+
+def _push(table: DeployerTable, release: Release, random: np.random.Generator) -> Vector:
+    x, y, z = map(float, release.velocity_m_s)
+    speed_m_s = math.hypot(x, y, z)
+    if not 0 < speed_m_s < math.inf or release.frame not in ("icrf", "rtn"):
+        raise ValueError(f'{release} needs a finite velocity that is not zero, and the frame "icrf" or "rtn"')
+    scale, first, second = random.standard_normal(3).tolist()
+    direction = tilted(scaled((x, y, z), 1 / speed_m_s), table.pointing_noise * first, table.pointing_noise * second)
+    return scaled(direction, min(speed_m_s, table.max_speed) * max(0.0, 1 + table.noise * scale))
