@@ -46,6 +46,11 @@ _LONGITUDE_AND_RANGE = (
     (2, 0, 2, 0, 0.003994, -10.445),
     (4, 0, 0, 0, 0.003861, -11.650),
     (2, 0, -3, 0, 0.003665, 14.403),
+    (0, 1, -2, 0, -0.002689, -7.003),
+    (2, 0, -1, 2, -0.002602, 0.0),
+    (2, -1, -2, 0, 0.002390, 10.056),
+    (1, 0, 1, 0, -0.002348, 6.322),
+    (2, -2, 0, 0, 0.002236, -9.884),
 )
 _LATITUDE = (
     (0, 0, 0, 1, 5.128122),
@@ -84,6 +89,7 @@ def moon_position_m(tt_s: float) -> Vector:
     lunar = math.radians(134.9633964 + 477198.8675055 * centuries)
     from_node = math.radians(93.2720950 + 483202.0175233 * centuries)
     longitude_deg, latitude_deg, range_km = 218.3164477 + 481266.4842630 * centuries, 0.0, 385000.56
+    longitude_deg += 0.003958 * math.sin(math.radians(119.75 + 131.849 * centuries))  # The pull of Venus.
     for d, s, m, f, degrees, km in _LONGITUDE_AND_RANGE:
         angle = d * elongation + s * solar + m * lunar + f * from_node
         longitude_deg += degrees * math.sin(angle)

@@ -28,6 +28,8 @@ def cycle(
     felt: Vector,
 ) -> None:
     """Take the records in the order of their times, then the sightings, five numbers each. `felt` is NaN if unread."""
+    if not _intact(rows, covariance, shared, records, sightings):
+        raise ValueError("the navigator's memory is corrupt")
     now_s, work = now_ns * 1e-9, np.empty((4, at.JOINT, at.JOINT))
     commanded = rows[0, at.BURN_START : at.BURN_FELT + 1].copy()
     if rows[0, at.KNOWN] and now_s > shared[at.TIME] and math.isfinite(felt[0] + felt[1] + felt[2]):
@@ -56,6 +58,24 @@ def cycle(
     for i in range(0, len(sightings) if rows[0, at.KNOWN] else 0, 5):
         direction = (sightings[i + 2], sightings[i + 3], sightings[i + 4])
         take_sighting(rows, covariance, shared, work, int(sightings[i]), sightings[i + 1], direction)
+
+
+@compilable
+def _intact(
+    rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, records: np.ndarray, sightings: np.ndarray
+) -> bool:
+    """Compiled code checks no index, so a flipped bit in anything that serves as one must be caught first."""
+    if rows.shape[1] != at.ROW or covariance.shape != (len(rows), at.OWN, at.JOINT) or len(shared) != at.SHARED:
+        return False
+    slots = shared[at.SLOTS]
+    intact = 1 <= slots <= len(rows) and at.EARTH <= shared[at.BODY] <= at.SUN_EARTH and len(sightings) % 5 == 0
+    for i in range(len(records)):
+        intact = (
+            intact and 0 <= records[i]["slot"] < slots and records[i]["source"] in (at.FIRST_SOURCE, at.SECOND_SOURCE)
+        )
+    for i in range(0, len(sightings), 5):
+        intact = intact and 1 <= sightings[i] < slots
+    return intact
 
 
 @compilable

@@ -14,7 +14,7 @@ from fsw.navigation.rows import gravity, own_rate_rad_s, put, vector
 from fsw.units import Vector
 
 _MERGE_RAD = 0.05
-_LEG_RAD = 0.1
+_LEG_RAD, _MOST_LEGS = 0.1, 2000
 _HALF, _TRANSITION, _STATE = 1, 2, 3  # pages of the scratch array
 _FIRST, _LAST, _VARIANCE, _MOVED, _GAINED = 0, 1, 2, 3, 6
 
@@ -88,7 +88,7 @@ def _coast(
     The filter has met the same disturbance, and so shares this error; doubling it makes up for ignoring that.
     """
     rate = turn_rate_rad_s(vector(state, 0, 0), vector(state, 0, 3), shared[at.GM])
-    legs = math.ceil(abs(seconds) * rate / _LEG_RAD)
+    legs = min(math.ceil(abs(seconds) * rate / _LEG_RAD), _MOST_LEGS)
     variance_rate = 2 * shared[at.SIGMA] ** 2 * min(abs(age_s), 2 * shared[at.SIGMA_TIME])
     for _ in range(legs):
         h = seconds / legs

@@ -37,7 +37,8 @@ TIME, SLOTS, GM, BULGE, POLE, RADIUS, BODY, AREA_PER_MASS = 0, 1, 2, 3, 4, 7, 8,
 TUNED_SIGMA, TUNED_TIME, TUNED_DIFFERENTIAL, SCALE_SIGMA, MAX_ACCELERATION, PATIENCE = range(10, 16)
 GATE_3, GATE_6, RANGE_SIGMA, BEARING_SIGMA, ACCELEROMETER_SIGMA = range(16, 21)
 SIGMA, SIGMA_TIME, SIGMA_LENGTH, DIFFERENTIAL, SIGMA_RADIUS = range(21, 26)
-LOGGED, LOG, LOG_WIDTH, LOG_LENGTH = 26, 27, 9, 256  # a ring of our own burns
+FELT_SCALE_SIGMA, BIAS_VARIANCE, BIAS = 26, 27, 28  # of the accelerometer
+LOGGED, LOG, LOG_WIDTH, LOG_LENGTH = 31, 32, 9, 256  # a ring of our own burns
 SHARED = LOG + LOG_WIDTH * LOG_LENGTH
 EARTH, MOON, SUN_EARTH = range(3)
 
@@ -46,16 +47,10 @@ LEAST_SIGMA_M, LEAST_SIGMA_M_S = 1e-3, 1e-6
 
 STATE_RECORD = np.dtype(
     [
-        ("slot", "<u4"),
-        ("source", "<u4"),
-        ("time_ns", "<i8"),
+        *[(name, "<i8") for name in ("slot", "source", "time_ns")],
         *[(name, "<f8") for name in ("x", "y", "z", "vx", "vy", "vz")],
-        *[
-            (name, "<f4")
-            for name in ("sigma_m", "sigma_m_s", "ax", "ay", "az", "delay", "duration", "sigma", "odometer")
-        ],
-        ("flags", "<u2"),
-        ("version", "<u2"),
+        *[(name, "<f4") for name in ("sigma_m", "sigma_m_s", "ax", "ay", "az", "delay", "duration", "odometer")],
+        *[(name, "<u2") for name in ("along", "across", "flags", "version")],
     ]
 )
 """A slot and a block of statistics, then a `Report` as it came off the wire."""

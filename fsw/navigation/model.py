@@ -29,6 +29,8 @@ def shared_array(config: Config, tuning: Tuning) -> np.ndarray:
         (at.RANGE_SIGMA, hardware.range_sigma_m or 0.0),
         (at.BEARING_SIGMA, hardware.bearing_sigma_rad or 0.0),
         (at.ACCELEROMETER_SIGMA, hardware.accelerometer_sigma_m_s or 0.0),
+        (at.FELT_SCALE_SIGMA, tuning.accelerometer_scale_sigma),
+        (at.BIAS_VARIANCE, tuning.accelerometer_bias_sigma**2),
     ):
         shared[index] = -1.0 if value is None else value
     return shared

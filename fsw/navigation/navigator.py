@@ -13,7 +13,7 @@ from fsw.navigation.cycle import cycle
 from fsw.navigation.estimate import Estimate
 from fsw.navigation.innovations import Innovations
 from fsw.navigation.model import shared_array
-from fsw.navigation.report import BURN_IN_RTN, MEASURED, VERSION, WIRE, is_report
+from fsw.navigation.report import BURN_IN_RTN, MEASURED, VERSION, WIRE, is_report, sigma_steps
 from fsw.navigation.thruster import Thruster
 from fsw.navigation.tuning import Tuning
 
@@ -24,9 +24,9 @@ _SOURCES = {"fix": at.FIRST_SOURCE, "upload": at.SECOND_SOURCE, "report": at.FIR
 _MOST_WAITING = 4096
 _STALE_STEPS = 3
 _UNREAD = (math.nan, math.nan, math.nan)
-_NO_BURN = (0.0,) * 7
+_NO_BURN = (0,) * 8
 _NO_SIGHTINGS = np.empty(0)
-_HEADER = struct.Struct("<II")
+_HEADER = struct.Struct("<qq")
 
 
 class Navigator:
@@ -86,6 +86,7 @@ class Navigator:
         for sighting in inputs.sightings:
             if slot := self._slots.get(sighting.target) or self._open(sighting.target):
                 seen += (slot, sighting.range_m, *sighting.direction_icrf)
+        felt = _UNREAD if inputs.delta_v_icrf_m_s is None else inputs.delta_v_icrf_m_s
         cycle(
             self._rows,
             self._covariance,
@@ -93,7 +94,7 @@ class Navigator:
             self.time_ns,
             np.frombuffer(b"".join(waiting), at.STATE_RECORD),
             np.array(seen, dtype=float) if seen else _NO_SIGHTINGS,
-            _UNREAD if inputs.delta_v_icrf_m_s is None else inputs.delta_v_icrf_m_s,
+            (felt[0], felt[1], felt[2]),
         )
         self._fix = fix
         waiting.clear()
@@ -118,9 +119,10 @@ class Navigator:
             state += math.sqrt(abs(sum(variances[:3]))), math.sqrt(abs(sum(variances[3:6])))
         start_s, scale = max(own[at.BURN_START], now_s), own[at.SCALE]
         x, y, z = own[at.BURN_ACCELERATION : at.BURN_RTN]
-        sigma = math.sqrt(self._thruster.along + abs(self._covariance.item(0, at.SCALE, at.SCALE)))
+        along = math.sqrt(self._thruster.along + abs(self._covariance.item(0, at.SCALE, at.SCALE))) / max(scale, 0.01)
+        errors = sigma_steps(along), sigma_steps(math.sqrt(self._thruster.across))
         burn = (x * scale, y * scale, z * scale, start_s - now_s, max(own[at.BURN_END] - start_s, 0.0))
-        return WIRE.pack(self.time_ns, *state, *burn, sigma / max(scale, 0.01), own[at.ODOMETER], flags, VERSION)
+        return WIRE.pack(self.time_ns, *state, *burn, own[at.ODOMETER], *errors, flags, VERSION)
 
     @property
     def ready(self) -> bool:

@@ -7,8 +7,9 @@ from fsw.units import Vector
 
 VERSION = 1
 MEASURED, BURN_IN_RTN = 1, 2
-WIRE = struct.Struct("<q6d9fHH")
+WIRE = struct.Struct("<q6d8f4H")
 REPORT_BYTES = WIRE.size
+BURN_SIGMA_STEP = 1e-4
 
 
 @dataclass(frozen=True)
@@ -23,10 +24,11 @@ class Report:
     acceleration_m_s2: Vector = (0.0, 0.0, 0.0)
     burn_delay_s: float = 0.0
     burn_duration_s: float = 0.0
-    burn_sigma: float = 0.0
-    """The error of the burn, as a fraction."""
     odometer_m_s: float = 0.0
     """All the delta-v since boot. It shows a listener how much it has missed."""
+    burn_sigma: float = 0.0
+    """The error in the burn's size, as a fraction."""
+    burn_sigma_rad: float = 0.0
     measured: bool = False
     """A raw fix, whose error is new each time, rather than an estimate, whose error lingers."""
     burn_in_rtn: bool = False
@@ -41,8 +43,9 @@ class Report:
             *self.acceleration_m_s2,
             self.burn_delay_s,
             self.burn_duration_s,
-            self.burn_sigma,
             self.odometer_m_s,
+            sigma_steps(self.burn_sigma),
+            sigma_steps(self.burn_sigma_rad),
             MEASURED * self.measured + BURN_IN_RTN * self.burn_in_rtn,
             VERSION,
         )
@@ -51,13 +54,28 @@ class Report:
     def decode(cls, payload: bytes) -> "Report":
         if not is_report(payload):
             raise ValueError(f"not a navigation report of version {VERSION}, which has {REPORT_BYTES} bytes")
-        time_ns, x, y, z, vx, vy, vz, sigma_m, sigma_m_s, ax, ay, az, delay, length, sigma, odometer, flags, _ = (
-            WIRE.unpack(payload)
-        )
-        state = (time_ns, (x, y, z), (vx, vy, vz), sigma_m, sigma_m_s)
+        time_ns, x, y, z, vx, vy, vz, sigma_m, sigma_m_s, ax, ay, az, *rest = WIRE.unpack(payload)
+        delay_s, duration_s, odometer_m_s, along, across, flags, _ = rest
         return cls(
-            *state, (ax, ay, az), delay, length, sigma, odometer, bool(flags & MEASURED), bool(flags & BURN_IN_RTN)
+            time_ns,
+            (x, y, z),
+            (vx, vy, vz),
+            sigma_m,
+            sigma_m_s,
+            (ax, ay, az),
+            delay_s,
+            duration_s,
+            odometer_m_s,
+            burn_sigma=along * BURN_SIGMA_STEP,
+            burn_sigma_rad=across * BURN_SIGMA_STEP,
+            measured=bool(flags & MEASURED),
+            burn_in_rtn=bool(flags & BURN_IN_RTN),
         )
+
+
+def sigma_steps(sigma: float) -> int:
+    """A burn's sigma as it goes on the wire, in sixteen bits."""
+    return round(sigma / BURN_SIGMA_STEP) if 0 <= sigma < 0xFFFF * BURN_SIGMA_STEP else 0xFFFF
 
 
 def is_report(payload: object) -> bool:

@@ -14,7 +14,7 @@ from fsw.navigation.delay import bring, is_logged
 from fsw.navigation.gate import AT_ONCE, IF_DISPLACED, IF_REPEATED, ONLY_COMPARE, is_new, judge, patience_spent, reject
 from fsw.navigation.noise import add_noise, spread
 from fsw.navigation.predict import plausible
-from fsw.navigation.report import BURN_IN_RTN, MEASURED
+from fsw.navigation.report import BURN_IN_RTN, BURN_SIGMA_STEP, MEASURED
 from fsw.navigation.restart import restart_own, restart_reported
 from fsw.navigation.rows import absolute, put, trace, vector
 from fsw.navigation.sightings import contradicts
@@ -30,11 +30,11 @@ _OLDEST_RAD, _EARLIEST_RAD = 100.0, 0.1
 @in_place
 def usable(rows: np.ndarray, shared: np.ndarray, record: Record, now_s: float) -> bool:
     """Whether a record is fresh news of a possible spacecraft. It is counted either way."""
-    slot, source, time_s = np.int64(record["slot"]), np.int64(record["source"]), record["time_ns"] * 1e-9
+    slot, source, time_s = int(record["slot"]), int(record["source"]), record["time_ns"] * 1e-9
     position, velocity = _state(record)
     if not is_new(rows, slot, source, now_s, position):
         return False
-    others = (record["sigma_m"], record["sigma_m_s"], record["delay"], record["duration"], record["sigma"])
+    others = (record["sigma_m"], record["sigma_m_s"], record["delay"], record["duration"])
     sound = (
         plausible(shared, position, velocity) and norm(_acceleration(record)) < 1e3 and 0 <= record["odometer"] < 1e9
     )
@@ -50,7 +50,7 @@ def usable(rows: np.ndarray, shared: np.ndarray, record: Record, now_s: float) -
 
 @in_place
 def take_own(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work: np.ndarray, record: Record) -> None:
-    source = np.int64(record["source"])
+    source = int(record["source"])
     position, velocity = _bring(rows, shared, work, record)
     _innovate(rows, work, 0, position, velocity)
     # An ideal sensor has no outliers, and a surprise after a burn of ours is most likely the burn.
@@ -64,7 +64,7 @@ def take_own(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work:
 @in_place
 def take_report(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, work: np.ndarray, record: Record) -> None:
     """The track's burn is first wound to the report's time, so that the two differ by coasting alone."""
-    slot, time_s = np.int64(record["slot"]), record["time_ns"] * 1e-9
+    slot, time_s = int(record["slot"]), record["time_ns"] * 1e-9
     position, velocity = _bring(rows, shared, work, record)
     believed = True
     if rows[slot, at.KNOWN]:
@@ -132,8 +132,9 @@ def _expect_burn(rows: np.ndarray, slot: int, record: Record, believed: bool) ->
     rows[slot, at.BURN_END] = rows[slot, at.BURN_START] + seconds
     put(rows, slot, at.BURN_ACCELERATION, acceleration)
     rows[slot, at.BURN_RTN] = record["flags"] & BURN_IN_RTN
-    variance = dot(acceleration, acceleration) * np.float64(record["sigma"]) ** 2 * seconds
-    rows[slot, at.BURN_ALONG] = rows[slot, at.BURN_ACROSS] = variance
+    weight = dot(acceleration, acceleration) * seconds * BURN_SIGMA_STEP**2
+    rows[slot, at.BURN_ALONG] = weight * np.float64(record["along"]) ** 2
+    rows[slot, at.BURN_ACROSS] = weight * np.float64(record["across"]) ** 2
 
 
 @in_place

@@ -56,13 +56,20 @@ def burn_track(
 def feel(rows: np.ndarray, covariance: np.ndarray, shared: np.ndarray, now_s: float, felt: Vector) -> None:
     """Put the accelerometer's reading in place of the commanded burn, if it is the better one or says otherwise."""
     step_s = now_s - shared[at.TIME]
-    variance = shared[at.ACCELEROMETER_SIGMA] ** 2 * step_s + at.LEAST_SIGMA_M_S**2
+    felt = plus(felt, (shared[at.BIAS], shared[at.BIAS + 1], shared[at.BIAS + 2]), -step_s)
+    unlearnt = shared[at.BIAS_VARIANCE] * step_s**2
+    variance = shared[at.ACCELEROMETER_SIGMA] ** 2 * step_s + unlearnt + at.LEAST_SIGMA_M_S**2
+    variance += shared[at.FELT_SCALE_SIGMA] ** 2 * dot(felt, felt)
     seconds, middle_s = firing_s(rows, 0, shared[at.TIME], now_s)
     nominal, size = norm(vector(rows, 0, at.BURN_ACCELERATION)) * seconds, norm(felt)
     scatter = rows[0, at.BURN_ALONG] * seconds
     doubt = scatter + covariance[0, at.SCALE, at.SCALE] * nominal**2
     surprise = size - rows[0, at.SCALE] * nominal
     unexpected = surprise**2 > shared[at.GATE_3] * (variance + doubt)
+    if not (unexpected or seconds):
+        for i in range(3):
+            shared[at.BIAS + i] += unlearnt / variance * felt[i] / step_s
+        shared[at.BIAS_VARIANCE] *= 1 - unlearnt / variance
     if not (unexpected or variance < doubt):
         return
     if unexpected and surprise > 0:

@@ -20,6 +20,9 @@ class Tuning:
     """How far thrust over mass may be from the data sheet. The filter learns the true ratio."""
     misalignment: Annotated[float, Unit("rad", at_least=0)] = 0.01
     """Added to the data sheet's pointing noise."""
+    accelerometer_bias_sigma: Annotated[float, Unit("m/s^2", at_least=0)] = 1e-4
+    """The filter learns the bias while coasting."""
+    accelerometer_scale_sigma: Annotated[float, Unit(at_least=0)] = 0.005
     max_acceleration: Annotated[float, Unit("m/s^2", at_least=0)] = 0.5
     """A surprise that would need more than this is not taken for a burn."""
     false_alarm: Annotated[float, Unit(at_least=1e-12, at_most=0.1)] = 1e-5

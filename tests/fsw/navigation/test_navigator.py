@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 
 from fsw.agent import Burn, Fix, Inputs
 from fsw.config import Config
+from fsw.navigation import layout
 from fsw.navigation.navigator import LEADER, Navigator
 from fsw.navigation.report import REPORT_BYTES, Report
 from fsw.navigation.tuning import Tuning
@@ -109,6 +110,15 @@ def test_the_accelerometer_catches_a_stuck_thruster_between_uploads(world):
     assert pair.run(20).nees() < SOUND and pair.nav.innovations("sighting", "1").rejected == 0
 
 
+def test_an_accelerometers_bias_is_not_taken_for_thrust(world):
+    def biased(inputs):
+        inputs.delta_v_icrf_m_s = tuple(np.add(inputs.delta_v_icrf_m_s, 1e-4 * pair.step_s))
+
+    pair = world("ranging", accelerometer_sigma_m_s=1e-5)
+    pair.run(20, biased).fire(0, Burn((1.0, 0.0, 0.0), SECOND))
+    assert pair.run(40, biased).nees(1) < SOUND and pair.nav.innovations("sighting", "1").rejected == 0
+
+
 def test_a_late_upload_is_carried_through_the_burns_since(world):
     pair = world("ranging", upload_sigma_m=1.0, upload_sigma_m_s=1e-3).run(2)
     pair.upload_every, old = 10**6, pair.run().fix(0, 1.0, 1e-3)
@@ -199,6 +209,29 @@ def test_memory_is_bounded_and_a_stale_track_gives_way(world):
     assert len(pickle.dumps(swarm.nav)) < size + 100
 
 
+@pytest.mark.parametrize("index", [layout.SLOTS, layout.BODY])
+@pytest.mark.parametrize("value", [1e9, -1e9, math.nan])
+def test_a_corrupt_index_raises_before_it_is_used(world, index, value):
+    pair = world("both").run(3)
+    pair.nav._shared[index] = value
+    with pytest.raises(ValueError, match="corrupt"):
+        pair.run()
+
+
+def test_a_corrupt_slot_raises_before_it_is_used(world):
+    pair = world("both").run(3)
+    pair.nav._slots["1"] ^= 1 << 30
+    with pytest.raises(ValueError, match="corrupt"):
+        pair.run()
+
+
+def test_a_report_has_a_fixed_format_and_a_version():
+    report = Report(5, (1.0, 2.0, 3.0), (4.0, 5.0, 6.0), 0.5, 0.25, (1.0, 0.0, 2.0), 3.0, 4.0, 8.0, 0.5, 0.25, True)
+    assert Report.decode(report.encode()) == report and len(report.encode()) == 96
+    with pytest.raises(ValueError, match="version 1"):
+        Report.decode(report.encode()[:-2] + b"\x02\x00")
+
+
 numbers, singles = st.floats(), st.floats(width=32)
 vectors = st.tuples(numbers, numbers, numbers)
 changes = st.fixed_dictionaries(
@@ -209,7 +242,9 @@ changes = st.fixed_dictionaries(
         "velocity_icrf_m_s": vectors,
         "acceleration_m_s2": st.tuples(singles, singles, singles),
         "burn_in_rtn": st.booleans(),
-        **dict.fromkeys(["sigma_m", "sigma_m_s", "burn_delay_s", "burn_duration_s", "burn_sigma"], singles),
+        **dict.fromkeys(
+            ["sigma_m", "sigma_m_s", "burn_delay_s", "burn_duration_s", "burn_sigma", "burn_sigma_rad"], singles
+        ),
         "odometer_m_s": singles,
     },
 )
