@@ -22,6 +22,7 @@ from numba.core import event
 _ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(rb"^from ((?:sim|fsw)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_ROUTINE: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "_nrt": False}
 _kernels: set[Callable[..., Any]] = set()
 _callbacks: list[Callable[[], None]] = []
 
@@ -38,12 +39,12 @@ def bare_kernel(function: Callable[..., Any]) -> Any:
 
 def routine(function: Callable[..., Any]) -> Any:
     """Compile a function that only bare kernels call. Its code is cached as part of theirs."""
-    return numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)(function)
+    return numba.njit(**_ROUTINE)(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """A routine so small that it is always copied into its caller."""
-    return numba.njit(no_cpython_wrapper=True, _nrt=False, forceinline=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, **_ROUTINE)(function)
 
 
 def on_compile(callback: Callable[[], None]) -> None:

@@ -14,6 +14,7 @@ SHIPPED_FIELDS = {"egm96": "earth", "egm2008": "earth", "grgm1200a": "moon"}
 
 def shipped_table(name: str) -> dict[str, np.ndarray]:
     with (resources.files("sim.truth") / "data" / f"{name}.npz").open("rb") as file, np.load(file) as table:
+        assert table["format_version"] == TABLE_VERSION, "rebuild the tables with scripts/build_tables.py"
         return dict(table)
 
 

@@ -30,7 +30,7 @@ HOUR_NS = 3_600_000_000_000
 
 # The density table: layers evenly spaced in ln(1 + height / LAYER_BASE_M), by time of day, latitude and local time.
 LAYERS, LAYER_BASE_M, LAYER_SPACING = 96, 30e3, 0.05
-DAY_TIMES, LATITUDES, LOCAL_TIMES = 6, 19, 12
+DAY_TIMES, LATITUDES, LOCAL_TIMES = 12, 19, 36
 ABSENT, WANTED, FILLED = 0, 1, 2
 
 

@@ -23,7 +23,7 @@ from sim.truth.layout import NODES, Record
 from sim.truth.vector import Vector, dot, from_rtn, load_vector, minus, norm, plus, scaled, store_vector
 
 MAX_SWEEPS = 24
-MAX_ANGLE_RAD = 1.6  # of orbit in a step; beyond it the extra sweeps cost more than the longer step saves
+MAX_ANGLE_RAD = 2.0  # of orbit in a step; beyond it the extra sweeps cost more than the longer step saves
 
 # An unfinished iteration errs the same way at every step, so it must end well inside the tolerance.
 _SETTLED = 0.02
@@ -153,7 +153,11 @@ def finish(world: Record, batch: Record) -> None:
     rate = sqrt(gravity / radius + load(batch.stiffness, 0))
     store(batch.rate_rad_s, 0, rate)
     # No point of a step is more than a tenth of it from a node, which bounds how far the path sags between them.
-    sag = (dot(velocity, velocity) / radius + 3.0 * gravity) * (0.005 * span_s * span_s)
+    # A quarter of gravity is left in hand for the forces not counted here.
+    speed_squared = dot(velocity, velocity) + 2.0 * (gravity * radius - world.gm / norm(start))
+    thrust = norm(load_vector(batch.force_n, 0)) / (load(batch.mass_kg, 0) - span_s * load(batch.flow_kg_s, 0))
+    lift = speed_squared / radius - 0.75 * gravity + thrust
+    sag = where_less(0.0, lift, lift, 0.0) * (0.005 * span_s * span_s)
     store(batch.clearance_m, 0, _least(radius - sag - world.centre_radius_m, load(batch.clearance_m, 0)))
 
     last, rough = _combined(TO_LEGENDRE, NODES - 1, batch.acceleration), spread(0.0)

@@ -13,7 +13,7 @@ import numpy as np
 from sim.truth.approach import observe, refine, worth_beating_m
 from sim.truth.compiler import bare_kernel, inline, routine
 from sim.truth.lanes import item
-from sim.truth.layout import NEVER, RING, SPENT, Record
+from sim.truth.layout import RING, SPENT, Record
 from sim.truth.segment import at_head, motion_at, slot_at, spent_m_s
 from sim.truth.vector import dot, get, minus, norm, plus, put, scaled
 
@@ -236,7 +236,7 @@ def check(
         _enclose(curves, order, boxes)
         tests = _search(closest, crafts, rings, order, boxes, stack, start_ns, stop_ns)
         closest.fresh_tests = tests if stale else min(tests, closest.fresh_tests)
-        closest.wasted_tests = 0 if stale else min(NEVER, closest.wasted_tests + tests - closest.fresh_tests)
+        closest.wasted_tests = 0 if stale else closest.wasted_tests + tests - closest.fresh_tests
         start_ns = stop_ns
         if start_ns >= end_ns:
             break

@@ -18,7 +18,7 @@ from sim.truth.sky import find_axes, look_up
 from sim.truth.vector import get, lane_vector, put
 
 _MAX_PASSES = 12
-_SETTLED = 1.0
+_LARGEST_SHIFT_M = 0.1  # whatever the tolerance: in thick air an unsettled step is unstable
 
 
 @routine
@@ -61,7 +61,7 @@ def _unpack(world: Record, batch: Record, points: np.ndarray, first: int) -> boo
     batch.moving[lane] = 1.0 if batch.verdict[lane] == SOUND else 0.0
     mean_shift_m = math.sqrt(change) * batch.span_s[lane] ** 2 / 6.0
     rate_squared = world.gm * batch.least_radius_squared[lane] ** -1.5 + stiffness
-    return stiffness * mean_shift_m <= _SETTLED * world.tolerance_m * rate_squared
+    return stiffness * mean_shift_m <= min(world.tolerance_m, _LARGEST_SHIFT_M) * rate_squared
 
 
 @routine

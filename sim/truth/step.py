@@ -66,8 +66,14 @@ def _open_segment(world: Record, craft: Record, segment: Record, batch: Record, 
 
 
 @inline
+def _adds_segment(craft: Record) -> bool:
+    """Nobody looks back at an unwatched spacecraft, so it keeps to one slot, which stays in the CPU's cache."""
+    return not craft.redo and (craft.watched or craft.count == 0)
+
+
+@inline
 def _working_slot(craft: Record) -> int:
-    return last_slot(craft) if craft.redo else craft.count & (RING - 1)
+    return (craft.count - 1 + _adds_segment(craft)) & (RING - 1)
 
 
 @routine
@@ -150,7 +156,7 @@ def _keep(world: Record, craft: Record, segment: Record, batch: Record, lane: in
     if end_ns == craft.pause_ns:
         craft.pause_gap_ns *= 4
         craft.pause_ns = end_ns + craft.pause_gap_ns if craft.pause_gap_ns < 1e9 * craft.step_s else NEVER
-    craft.count += 0 if craft.redo else 1
+    craft.count += _adds_segment(craft)
     craft.redo, craft.head_ns = False, end_ns
     craft.ends_ns[last_slot(craft)] = end_ns
     craft.due_ns = end_ns if craft.impact_ns == NEVER else NEVER
@@ -161,7 +167,9 @@ def _judge(craft: Record, batch: Record, lane: int) -> bool:
     """Whether to keep the step. Sets the length of the next try."""
     span_s, next_s, error = batch.span_s[lane], batch.next_span_s[lane], batch.error[lane]
     sound = batch.verdict[lane] != DIVERGED and error < np.inf
-    if craft.redo:  # a part of a step that has already passed
+    if craft.redo:  # a part of a step that has already passed, whose dense output will do if this failed
+        if not sound:
+            craft.redo, craft.due_ns = False, craft.head_ns
         return sound
     if not sound:
         craft.step_s = 0.5 * span_s
@@ -205,6 +213,6 @@ def step(
             continue
         if _judge(craft, batch, lane):
             _keep(world, craft, rings[index, _working_slot(craft)], batch, lane)
-        if craft.redo or craft.step_s < _SHORTEST_S or craft.crawl > _MAX_CRAWL:
+        if craft.step_s < _SHORTEST_S or craft.crawl > _MAX_CRAWL:
             return index
     return outcome

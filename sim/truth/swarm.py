@@ -160,7 +160,7 @@ class Truth:
         return approach if approach.distance_m < np.inf else None
 
     def work(self) -> Work:
-        return Work(*(sum(int(space[5][name][0]) for space in self._workspaces) for name in Work._fields))
+        return Work(*(sum(int(batch[name][0]) for *_, batch, _ in self._workspaces) for name in Work._fields))
 
     def snapshot(self) -> dict[str, Any]:
         """Everything that `restore` needs to go on bit for bit, in a Truth that was built alike."""

@@ -7,12 +7,15 @@ import numpy as np
 from sim.truth.fields import shipped_table
 from sim.truth.model import Drag
 
+_FLARE_FLUX = 400  # a higher reading was taken during a radio burst, and says nothing of the day's heating
+
 
 @cache
 def _table() -> dict[str, np.ndarray]:
     table = shipped_table("space_weather")
+    table["f107"] = np.where(table["f107"] > _FLARE_FLUX, table["f107a"], table["f107"])
     ap = table["ap"].astype(float)
-    table["usual_ap"] = np.round(np.nanmean(ap))
+    table["usual_ap"] = np.array(round(np.nanmean(ap)))
     table["last_ap"] = table["day"][np.isfinite(ap)].max()
     table["ap"] = np.where(np.isfinite(ap), ap, table["usual_ap"])
     return table

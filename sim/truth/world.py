@@ -8,6 +8,7 @@ from sim.errors import InputError
 from sim.frames import bodies, ephemeris
 from sim.frames.epoch import Epoch
 from sim.truth import layout, weather
+from sim.truth.atmosphere import log_density
 from sim.truth.forces.harmonics import series_table
 from sim.truth.layout import BODIES, HOUR_NS, NEVER
 from sim.truth.model import Forces, Gravity
@@ -72,37 +73,11 @@ class World:
 
     def fill_density(self) -> None:
         """Compute the layers that the kernel has asked for."""
-        import pymsis
-
         assert self.forces.drag is not None
         layers = np.flatnonzero(self._world["layer_status"] == layout.WANTED)
-        height_m, day, latitude_deg, local = np.meshgrid(
-            layout.LAYER_BASE_M * np.expm1(layout.LAYER_SPACING * layers),
-            np.arange(layout.DAY_TIMES) / layout.DAY_TIMES,
-            np.linspace(-90, 90, layout.LATITUDES),
-            np.arange(layout.LOCAL_TIMES) / layout.LOCAL_TIMES,
-            indexing="ij",
+        self._world["log_density"][layers] = log_density(
+            layers, self._day, *weather.indices(self.forces.drag, self._day)
         )
-        # With height last, the model reuses its horizontal terms from one point to the next.
-        height_m, day, latitude_deg, local = (np.moveaxis(grid, 0, -1) for grid in (height_m, day, latitude_deg, local))
-        f107, f107a, ap = weather.indices(self.forces.drag, self._day)
-        density = pymsis.calculate(
-            self._day + np.round(86_400 * day.ravel()).astype("timedelta64[s]"),
-            360 * ((local - day).ravel() % 1),
-            latitude_deg.ravel(),
-            1e-3 * height_m.ravel(),
-            np.full(day.size, f107),
-            np.full(day.size, f107a),
-            np.full((day.size, 7), ap),
-            version=0,
-        )[:, 0].astype(float)
-        if not (density > 0).all():
-            raise InputError(
-                f"drag: NRLMSISE-00 gives no density on {self._day} for f107 = {f107:g}, f107a = {f107a:g} and "
-                f"ap = {ap:g}. Set indices nearer to the usual ones: F10.7 from 60 to 300, Ap from 0 to 300."
-            )
-        logarithm = np.moveaxis(np.log(density).reshape(day.shape), -1, 0)
-        self._world["log_density"][layers] = logarithm.take(range(-1, layout.LOCAL_TIMES + 2), axis=-1, mode="wrap")
         self._world["layer_status"][layers] = layout.FILLED
 
     def _sky(self, seconds: np.ndarray) -> np.ndarray:
