@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from time import monotonic, sleep
 
+import pyarrow as pa
+
 from fsw.units import SECOND_NS
 
 MAX_LAG_S = 0.25
@@ -11,7 +13,7 @@ _POLL_RESOLUTION_S = 0.002
 
 
 class Pacer:
-    """The clock starts once the first instant is done, so that booting and compiling are not on it."""
+    """The clock starts once the first instant is done, so that booting is not on it."""
 
     def __init__(self, speed: float) -> None:
         self._speed = speed
@@ -20,6 +22,9 @@ class Pacer:
         self._origin: float | None = None
         self._worst_lag_s = 0.0
         self._slips = 0
+        self._paced = 0
+        # The first conversion imports pandas, if that is installed, which would stall the frame that first records.
+        pa.array([0.0], pa.float64())
 
     @property
     def running(self) -> bool:
@@ -41,6 +46,10 @@ class Pacer:
                 serve(left_s - _POLL_RESOLUTION_S, now)
             else:
                 sleep(min(left_s, 1.0))
+        self._paced += 1
+        if self._paced == 2:  # The first step of truth, just before, loaded or compiled its kernels.
+            self._origin -= left_s
+            return
         self._worst_lag_s = max(self._worst_lag_s, -left_s)
         if -left_s > MAX_LAG_S:
             self._origin -= left_s

@@ -2,7 +2,7 @@
 
 #include <string.h>
 
-/* Besides the data sheet's noise, the thrust's scale and direction are not learnt here, so neighbours must allow more. */
+/* The thrust's scale and direction are not estimated here, so neighbours must allow for more than its noise. */
 #define UNLEARNT_BURN_SIGMA 0.2
 
 bool name_set(name *kept, mp_span text) {

@@ -35,7 +35,9 @@ static inline state difference(state a, state b) {
 }
 
 /* A double integrator between pulses. */
-static inline state drifted(state a, double seconds) { return (state){plus(a.position, a.velocity, seconds), a.velocity}; }
+static inline state drifted(state a, double seconds) {
+    return (state){plus(a.position, a.velocity, seconds), a.velocity};
+}
 
 /* Times are subtracted as integers, and only the difference becomes a real. */
 static inline double seconds_between(int64_t from_ns, int64_t to_ns) { return (double)(to_ns - from_ns) / SECOND_NS; }

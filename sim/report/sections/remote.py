@@ -88,7 +88,7 @@ def _table(tallies: dict[str, _Tally]) -> Markup:
         ]
         for name, tally in sorted(tallies.items(), key=lambda item: -item[1].misses)[:MOST_ROWS]
     ]
-    caption = "Latency is of the replies that came in time, and includes the agent's own work. Percentiles are to 5 %."
+    caption = "Latency runs until the simulator reads a reply, and leaves out the misses. Percentiles are to 5 %."
     return blocks.join([blocks.table(headings, rows), blocks.note(caption)])
 
 

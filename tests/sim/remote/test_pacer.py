@@ -28,16 +28,18 @@ def test_oversleeping_and_work_do_not_add_up_over_a_long_run(wall):
     assert clock.metrics()["real_time_slips"] == 0
 
 
-def test_the_first_instant_is_off_the_clock_and_a_long_stall_is_not_made_up(wall):
+def test_starting_up_is_off_the_clock_and_a_long_stall_is_not_made_up(wall):
     clock = pacer.Pacer(1.0)
     clock.wait(0, None)
     wall.now += 30
     clock.wait(SECOND_NS, None)
     assert wall.now == pytest.approx(131, abs=1e-3)
-    wall.now += 5
+    wall.now += 20
     clock.wait(2 * SECOND_NS, None)
+    wall.now += 5
     clock.wait(3 * SECOND_NS, None)
-    assert wall.now == pytest.approx(137, abs=1e-3)
+    clock.wait(4 * SECOND_NS, None)
+    assert wall.now == pytest.approx(157, abs=1e-3)
     assert clock.metrics() == {
         "real_time_speed": 1.0,
         "real_time_lag_max_s": pytest.approx(4, abs=1e-3),

@@ -98,8 +98,12 @@ def test_all_nodes_remote_give_the_local_digest(fly, start_node, local_digest):
 
 
 @pytest.mark.mission
-def test_the_shipped_formation_has_one_digest_in_process_and_over_zeromq(fly):
-    assert fly(sim.load("formation"), transport="zeromq").digest == sim.run(sim.load("formation")).digest
+def test_the_shipped_formation_has_one_digest_with_no_one_and_all_nodes_remote(fly, start_node):
+    scenario = sim.load("formation")
+    digest = sim.run(scenario).digest
+    start_node("cube-3", "--software", f"{PROGRAMS}:Tardy")
+    assert fly(scenario, boards=("cube-3",)).digest == digest
+    assert sim.run(scenario, remote=RemoteOptions(transport="zeromq", timeout_s=PATIENCE_S)).digest == digest
 
 
 @pytest.mark.parametrize(("program", "kind"), [("Raising", "agent-raised"), ("Ticker", "reboot")])
@@ -213,17 +217,18 @@ def test_bad_options_name_their_flag(options):
 
 
 def test_a_node_flies_formation_with_only_the_light_install(fly, start, address, tmp_path):
-    """A fresh environment gets links to the four libraries and to the two packages that a board needs, and no more."""
+    """A fresh environment gets links to the four libraries and to Volery's packages, and no more."""
     venv.create(tmp_path / "board", symlinks=True)
     (site,) = (tmp_path / "board").glob("lib/*/site-packages")
     for library in map(importlib.metadata.distribution, ("numpy", "msgpack", "pyzmq", "pyserial")):
         for top in {file.parts[0] for file in library.files} - {".."}:
             (site / top).symlink_to(library.locate_file(top))
-    for package in ("fsw", "hil"):
+    for package in ("fsw", "hil", "sim"):
         (site / package).symlink_to(ROOT / package)
     python = [tmp_path / "board/bin/python", "-I"]
     assert subprocess.run([*python, "-c", "import numba"], capture_output=True).returncode
     subprocess.run([*python, "-c", "import hil.gateway"], check=True)
-    start(*python, "-m", "hil", "--connect", address, "--spacecraft", "board", "--software", "formation")
+    volery = [*python, "-c", "from sim.entry import main; main()"]
+    start(*volery, "node", "--connect", address, "--spacecraft", "board", "--software", "formation")
     spent = fly(swarm("remote")).spacecraft["board"]["delta_v_m_s"]
     assert spent == pytest.approx(sim.run(swarm()).spacecraft["board"]["delta_v_m_s"], rel=1e-4)

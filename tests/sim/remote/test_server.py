@@ -166,6 +166,13 @@ def test_a_restarted_node_gets_a_new_boot_and_the_step_that_was_waiting(rig):
     assert rig.hear(second) == (STEP, 2, 2, (42,))
 
 
+def test_a_board_that_resets_behind_its_gateway_gets_a_new_boot(rig):
+    gateway = rig.join()
+    rig.step(gateway, Outputs())
+    assert rig.say(gateway, HELLO, 1, "a", 0)[:3] == (BOOT, 1, 2)
+    assert rig.step(gateway, Outputs(7)) == Outputs(7)
+
+
 def test_a_node_that_only_lost_its_connection_keeps_its_boot(rig):
     first = rig.join()
     rig.step(first, Outputs())
