@@ -16,6 +16,7 @@ from sim.cli.replay import replay
 from sim.cli.report import report
 from sim.cli.resume import resume
 from sim.cli.run import run
+from sim.cli.schema import schema
 from sim.cli.terminal import say
 from sim.errors import InputError, RunError
 
@@ -31,6 +32,7 @@ app.command()(run)
 app.command()(check)
 app.command("list")(list_shipped)
 app.command()(new)
+app.command()(schema)
 app.command()(report)
 app.command()(resume)
 app.command()(replay)

@@ -39,7 +39,7 @@ class CommandTable(Table):
     at: Instant
     """Since the epoch."""
     name: Annotated[str, AnyCase]
-    """One of the [commands](agents.md#commands)."""
+    """One of the [commands](#commands)."""
     arguments: dict[str, Any] = Field(default_factory=dict)
     """The command's own. `formation` takes a shape, as `station` does."""
     via: Name | None = None
@@ -69,7 +69,7 @@ class ConditionTable(Table):
 
 
 class FaultTable(Table):
-    """Other keys are the [kind's own parameters](faults.md#faults)."""
+    """Other keys are the [kind's own parameters](#faults)."""
 
     model_config = ConfigDict(extra="allow")
 

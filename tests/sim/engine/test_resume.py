@@ -111,7 +111,7 @@ def test_a_checkpoint_of_other_code_is_flown_again(broken_off):
     assert_same(whole, cut)
 
 
-@pytest.mark.parametrize("writes", [3, 12, 25])
+@pytest.mark.parametrize("writes", [2, 7, 13])
 def test_a_full_disk_is_named_and_leaves_the_run_resumable(rig, monkeypatch, writes):
     scenario, allowed = sim.load(busy(rig)), iter(range(writes))
 

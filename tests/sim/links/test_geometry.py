@@ -37,8 +37,9 @@ def test_light_time_is_distance_over_c(rig):
 
 
 def test_ground_passes_match_skyfield(rig):
-    keys = {"duration": "16 h", "record": {"packets": True, "every": 10}, "ground_station": [DELFT]}
-    flown = rig.fly(probe("a", 0, TALKER | {"period": 10, "to": "delft"}), **keys)
+    keys = {"duration": "5 h", "record": {"packets": True, "every": 10}, "ground_station": [DELFT]}
+    orbit = {"a": "7000 km", "i": "50 deg", "raan": "110 deg"}
+    flown = rig.fly(probe("a", 0, TALKER | {"period": 10, "to": "delft"}, orbit=orbit), **keys)
     states = flown.states()
     site = wgs84.latlon(52, 4.4).at(load.timescale().utc(2024, 3, 1, 0, 0, states[:, 0]))
     above = wgs84.latlon(52, 4.4, 1000).at(site.t).position.m - site.position.m

@@ -1,0 +1,75 @@
+"""The manual's commands and samples work."""
+
+import ast
+import os
+import re
+import shlex
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+import typer
+
+import fsw
+import sim
+from scripts import build_reference
+from sim.cli import app
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+FOLLOWED = ("tutorial", "scenarios", "agents", "faults", "runs")
+BLOCK = re.compile(r'^```(\w*)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
+
+
+def blocks(page):
+    return BLOCK.findall(page.read_text(encoding="utf-8"))
+
+
+@pytest.mark.parametrize("name", FOLLOWED)
+def test_a_reader_can_follow_the_page(name, tmp_path):
+    """Saves each titled block under its title, and runs each shell line, in order."""
+    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+    here = tmp_path
+    for language, title, text in blocks(ROOT / "docs" / f"{name}.md"):
+        if title:
+            (here / title).write_text(text, encoding="utf-8")
+        for line in text.splitlines() if language == "sh" else ():
+            if line.startswith("cd "):
+                here /= line[3:]
+                continue
+            done = subprocess.run(line, shell=True, cwd=here, env=environment, capture_output=True, text=True)
+            assert done.returncode == line.endswith("# exits with 1"), f"{line}\n{done.stdout}{done.stderr}"
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
+def test_samples_parse_and_links_lead_somewhere(page):
+    for language, _, text in blocks(page):
+        {"toml": tomllib.loads, "python": ast.parse}.get(language, str)(text)
+        for line in re.findall(r"^(?:\$ )?(?:\.venv/bin/)?volery (.*)", text.replace("\\\n", " "), re.MULTILINE):
+            assert_known_command(shlex.split(line, comments=True))
+    prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
+    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", prose):
+        assert (page.parent / target).exists(), target
+
+
+def assert_known_command(words):
+    command = typer.main.get_command(app)
+    while hasattr(command, "commands"):
+        command, words = command.commands[words[0]], words[1:]
+    if not command.context_settings.get("ignore_unknown_options"):
+        flags = {flag for parameter in command.params for flag in (*parameter.opts, *parameter.secondary_opts)}
+        assert {word.partition("=")[0] for word in words if word.startswith("--")} <= flags | {"--help"}
+
+
+def test_the_reference_is_current():
+    assert build_reference.PAGE.read_text(encoding="utf-8") == build_reference.page(), "run scripts/build_reference.py"
+
+
+def test_every_public_name_exists_and_is_listed():
+    listed = (ROOT / "docs/runs.md").read_text(encoding="utf-8")
+    for package in (sim, fsw):
+        for name in package.__all__:
+            assert getattr(package, name) is not None
+            assert re.search(rf"[`.]{name}[`(]", listed), name
