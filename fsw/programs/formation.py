@@ -8,6 +8,8 @@ from typing import Annotated
 
 import numpy as np
 
+from fsw.agent import Fix
+from fsw.astro.vectors import scaled
 from fsw.config import Config, Swarm
 from fsw.control import stability
 from fsw.control.follower import ControlSettings, Follower
@@ -15,6 +17,7 @@ from fsw.control.pulses import ZERO
 from fsw.control.resilience import without_outliers
 from fsw.control.vmrac import ORIGIN, State, drifted
 from fsw.crosslink.heartbeat import Status
+from fsw.guidance.homing import homing_acceleration, strain
 from fsw.guidance.keeping import holding_acceleration, station_error
 from fsw.guidance.station import Station
 from fsw.health.thruster import STRONGEST
@@ -47,6 +50,7 @@ class Formation(Member):
         self.follower = Follower(ControlSettings())
         self.station: Station | None = None
         self.guided_ns = 0
+        self.homing = False
         self.error_m: float | None = None
         super().__init__(config)
         self.follower.input_gain = self.memory.get("input_gain", 1.0)
@@ -70,6 +74,18 @@ class Formation(Member):
             follower.configure(self.settings.control)
         error = station_error(own.tolist(), station, leader)
         self.error_m = math.hypot(*error[:3])
+        authority_m_s2 = self.settings.duty * self.propulsion.acceleration_m_s2
+        rate_rad_s = math.sqrt(self.config.body.gm_m3_s2 / math.hypot(*leader.position_icrf_m) ** 3)
+        self.homing = strain(error, rate_rad_s, authority_m_s2 / follower.input_gain) > (0.25 if self.homing else 0.5)
+        if self.homing:
+            follower.restart()
+            self.guided_ns = self.now_ns
+            push = homing_acceleration(own, error, rate_rad_s, authority_m_s2, follower.settings.max_speed)
+            return scaled(push, follower.input_gain * self.settings.period)
+        return self._follow(error, station, leader, authority_m_s2)
+
+    def _follow(self, error: State, station: Station, leader: Fix, authority_m_s2: float) -> Vector:
+        follower = self.follower
         if self.now_ns - self.leadership.news_ns > 2 * self.period_ns:
             follower.freeze()
         copy = follower.catch_up(error, (self.now_ns - self.guided_ns) / SECOND_NS)
@@ -77,7 +93,6 @@ class Formation(Member):
         if abs(follower.input_gain - self.memory.get("input_gain", 1.0)) > 0.1:
             self.remember("input_gain", follower.input_gain)
         holding = holding_acceleration(copy, station, leader, self.config.body.gm_m3_s2)
-        authority_m_s2 = self.settings.duty * self.propulsion.acceleration_m_s2
         return follower.command(error, copy, self._heard(copy), holding, authority_m_s2, self.settings.period)
 
     def flown(self, as_asked: bool) -> None:

@@ -12,7 +12,7 @@ from fsw.health.apoptosis import SelfCheck
 from fsw.health.roster import Roster
 from fsw.health.settings import HealthSettings
 from fsw.navigation.navigator import Navigator
-from fsw.safety.guard import Guard, Limits
+from fsw.safety.guard import Guard, Limits, Role
 from fsw.units import SECOND_NS, Vector, to_ns
 
 
@@ -78,8 +78,20 @@ class Pilot:
         """Everything tracked, in the form that the guard takes."""
         nav = self.nav
         names, relatives, covariances = nav.relatives()
-        roles = np.array(self.roster.roles(names, period_ns, nav, health), np.int64)
-        return names, own + relatives, covariances, roles
+        roles = self.roster.roles(names, period_ns, nav, health)
+        if Role.SILENT in roles:
+            self._cap_doubt(covariances, roles)
+        return names, own + relatives, covariances, np.array(roles, np.int64)
+
+    def _cap_doubt(self, covariances: np.ndarray, roles: Sequence[Role]) -> None:
+        """A silent member's uncertainty grows without end. Fleeing all of it would cost much and gain little."""
+        settings = self.guard.settings
+        for row, role in enumerate(roles):
+            if role is Role.SILENT:
+                variances = covariances[row].diagonal().tolist()
+                forecast_m2 = max(variances[:3]) + max(variances[3:]) * settings.horizon**2
+                if forecast_m2 > settings.margin**2:
+                    covariances[row] *= settings.margin**2 / forecast_m2
 
     def _ignite(self, burn: Burn, delta_v_icrf_m_s: Vector) -> Burn:
         self.nav.fired(burn)

@@ -15,7 +15,7 @@ from fsw.config import Body, Hardware
 from fsw.crosslink.frame import Kind, seal
 from fsw.dictionary import COMMANDS
 from fsw.guidance.station import Station
-from fsw.navigation.report import VERSION, WIRE
+from fsw.navigation.report import Report
 from fsw.programs import BUILT_IN, find
 
 PERIOD_NS = 20 * SECOND_NS
@@ -32,7 +32,12 @@ anything = st.recursive(
 )
 times = st.integers(0, 6).map(lambda k: k * PERIOD_NS) | st.integers(-(2**63), 2**63 - 1)
 states = st.tuples(*[real] * 6) | st.sampled_from([LEADER, OWN])
-reports = st.builds(lambda t, x, rest: WIRE.pack(t, *x, *rest, 0, VERSION), times, states, st.tuples(*[single] * 9))
+reports = st.builds(
+    lambda t, x, rest: Report(t, x[:3], x[3:], *rest[:2], rest[2:5], *rest[5:]).encode(),
+    times,
+    states,
+    st.tuples(*[single] * 9),
+)
 offers = st.builds(lambda origin, t, x: struct.pack("<hq6d", origin, t, *x), st.integers(-2, 4), times, states)
 copies = st.tuples(*[single] * 6).map(lambda x: struct.pack("<6f", *x))
 heartbeats = st.tuples(st.just(Kind.HEARTBEAT), times, st.integers(0, 3), reports, offers, copies | anything)
@@ -92,4 +97,5 @@ def test_no_packet_makes_a_program_raise_or_order_nonsense(program, inboxes, hea
         assert all(len(packet.payload) < 250 for packet in outputs.packets)
         assert outputs.wake_ns is None or outputs.wake_ns > now_ns
         assert outputs.burn is None or (math.isfinite(sum(outputs.burn.direction)) and outputs.burn.duration_ns >= 0)
+        assert all(event.detail.get("fault") != "software" for event in outputs.events)
         json.dumps([event.detail for event in outputs.events], allow_nan=False)
