@@ -122,7 +122,7 @@ def heyoka(states):
                 positions[row, first : first + width] = integrator.state[:3].T
         return positions
 
-    families = [[(width, 10.0**-digits) for digits in range(7, 14)] for width in (4, 8)]
+    families = [[(width, float(f"{k}e-{digits}")) for digits in range(7, 14) for k in (3, 1)] for width in (4, 8)]
     return fastest(fly, families, (4, 1e-16), 20)
 
 

@@ -8,6 +8,7 @@ from scipy.optimize import minimize_scalar
 
 from sim.formats.gfc import read_gfc
 from sim.formats.orbits import read_orbits
+from sim.frames import bodies
 from sim.frames.epoch import Epoch
 from sim.truth.model import Drag, Forces, Gravity, Vehicle
 from sim.truth.swarm import propagate
@@ -133,3 +134,12 @@ def test_sunlight_and_tides_each_bring_lageos_2_closer(rig, data):
     )
     print(f"LAGEOS-2, fitted: {bare_m:.2f} m RMS, {lit_m:.2f} m with sunlight, {full_m:.2f} m with tides too")
     assert full_m < lit_m < bare_m
+
+
+def test_the_rule_for_an_earth_fixed_velocity_is_worth_metres_a_day(rig, data):
+    epoch, times_ns, states = read_flight(data / "flight" / "other_earth" / "sentinel3a_2018-12-24_48h_60s.sp3", 1440)
+    before, now, after = bodies.orientation("earth", epoch, [-60, 0, 60]).slow
+    states[0, 3:] += (now @ states[0, :3]) @ (after - before) / 120
+    worst_m = errors_m(rig.forces(**EARTH), (epoch, times_ns, states)).max()
+    print(f"Sentinel-3A, with the pole's drift in its first velocity: {worst_m:.1f} m")
+    assert 1.15 * 18 < worst_m < 40
