@@ -1,6 +1,7 @@
 """Every monitor. Each says for itself whether a scenario wants it."""
 
 from sim.analysis.coverage import BaselineCoverage
+from sim.analysis.flower import FlowerKeeping
 from sim.analysis.formation import Formation, FormationError, Recovery
 from sim.analysis.monitor import Monitor
 from sim.analysis.own_checks import OwnChecks
@@ -15,5 +16,6 @@ MONITORS: tuple[type[Monitor], ...] = (
     FormationError,
     Recovery,
     BaselineCoverage,
+    FlowerKeeping,
     OwnChecks,
 )

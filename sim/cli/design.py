@@ -2,8 +2,13 @@
 
 import typer
 
+from sim.cli.design_flower import flower
+from sim.cli.design_olfar import olfar
+
 design = typer.Typer(
     help="Design one of the published missions, and write a scenario that flies it.",
     no_args_is_help=True,
     rich_markup_mode=None,
 )
+design.command()(flower)
+design.command()(olfar)

@@ -7,6 +7,7 @@ from pydantic import Field, field_validator, model_validator
 
 from sim.scenario.fields import AnyCase, Flag, Instant, Mass, Name, OneOrMore, Period, Size, Table
 from sim.scenario.schema.coverage import CoverageTable
+from sim.scenario.schema.flower import FlowerTable, share_pattern
 from sim.scenario.schema.network import GroundStationTable, LinksTable
 from sim.scenario.schema.orbit import LeaderTable
 from sim.scenario.schema.spacecraft import SpacecraftTable
@@ -98,6 +99,8 @@ class Document(Table):
     """Something that breaks."""
     coverage: CoverageTable | None = None
     """Score the swarm as a radio interferometer."""
+    flower: FlowerTable | None = None
+    """A flower constellation, and what is required of it."""
     require: RequireTable = RequireTable.model_construct()
     """What must hold for the run to pass."""
     record: RecordTable = RecordTable.model_construct()
@@ -115,3 +118,8 @@ class Document(Table):
         if isinstance(version, int) and version > FORMAT_VERSION:
             raise ValueError(f"format_version {version} comes from a newer Volery. Upgrade to read this file")
         return given
+
+    @model_validator(mode="before")
+    @classmethod
+    def _share_flower_pattern(cls, given: Any) -> Any:
+        return share_pattern(given)
