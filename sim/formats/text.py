@@ -109,6 +109,9 @@ def _decode_legacy(content: bytes) -> str:
     if declared := _DECLARED.match(content):
         with contextlib.suppress(LookupError, UnicodeError):
             return content.decode(declared[1].decode())
+    mostly = content.decode("utf-8", errors="replace")
+    if (stray := mostly.count(UNKNOWN_LETTER)) < len(mostly) - len(mostly.encode("ascii", errors="ignore")) - stray:
+        return mostly  # UTF-8 with a stray byte or two.
     return _NOT_WESTERN.sub(UNKNOWN_LETTER, content.decode("cp1252", errors="replace"))
 
 

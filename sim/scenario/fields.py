@@ -27,6 +27,7 @@ from sim.scenario.quantity import exact_quantity, parse_quantity
 LONGEST_NS = 100 * 36525 * 864 * SECOND_NS
 LONGEST_NAME = 64
 LARGEST_QUANTITY = 1e25
+_JOINER = "\u200d"  # Invisible, but part of some scripts and emoji.
 
 
 class KeyProblem(ValueError):
@@ -117,7 +118,7 @@ def _as_tuple(given: Any) -> Any:
 
 
 def _name(text: str) -> str:
-    if not text.strip() or len(text) > LONGEST_NAME or not text.isprintable():
+    if not text.strip() or len(text) > LONGEST_NAME or not text.replace(_JOINER, "").isprintable():
         raise ValueError(f"a name has 1 to {LONGEST_NAME} printable characters. Choose another")
     return unicodedata.normalize("NFC", text)
 

@@ -31,6 +31,10 @@ def _advice(text: str, error: str) -> str:
     line = text.split("\n")[int(number[1]) - 1].strip()[:120] if number else ""
     if re.search("[“”‘’]", line):
         return f' Use straight quotes (") in: {line}'
+    if "\xa0" in line:
+        return f" Replace the no-break space with a plain one in: {line}"
+    if line.startswith("```"):
+        return " Remove the ``` lines."
     if "\\" in line:
         return f" Write a path with / or in single quotes in: {line}"
     return f' Text and quantities need quotes, like "10 min", in: {line}' if "=" in line and '"' not in line else ""

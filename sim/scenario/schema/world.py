@@ -4,9 +4,10 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import Field, model_validator
 
-from sim.scenario.fields import AnyCase, BodyName, Flag, KeyProblem, OneOrMore, Sigma, Size, Table, Velocity
+from sim.scenario.fields import AnyCase, BodyName, Flag, KeyProblem, OneOrMore, Size, Table, Velocity, measured
 
 Degree = Annotated[int, Field(strict=True, ge=0)]
+Flux = Annotated[float, measured(at_least=50, at_most=400)]
 
 
 class _Model(Table):
@@ -39,11 +40,11 @@ class GravityTable(_Model):
 class DragTable(_Model):
     model: Annotated[Literal["nrlmsise00"], AnyCase] = "nrlmsise00"
     """The atmosphere, which turns with the Earth."""
-    f107: Sigma | None = None
+    f107: Flux | None = None
     """The day's solar flux. An index that is left out takes its recorded values."""
-    f107a: Sigma | None = None
+    f107a: Flux | None = None
     """The 81-day mean of the solar flux."""
-    ap: Sigma | None = None
+    ap: Annotated[float, measured(at_least=0, at_most=400)] | None = None
     """The day's geomagnetic index."""
     wind: tuple[Velocity, Velocity, Velocity] = (0.0, 0.0, 0.0)
     """A steady wind: east, north, up."""
