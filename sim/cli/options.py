@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from sim.errors import InputError
+
 if TYPE_CHECKING:
     from sim.scenario.resolved import Scenario
 
@@ -31,9 +33,18 @@ def load_scenario(scenario: str, settings: list[str] | None, seed: int | None) -
 
 
 def fresh_folder(name: str) -> Path:
-    """Such as runs/pair-3. Only letters and digits of the name are kept, so that it cannot point elsewhere."""
+    """Makes one such as runs/pair-3. Only letters and digits of the name are kept, so that it cannot point elsewhere."""
     stem = "".join(letter if letter.isalnum() else "-" for letter in name).strip("-") or "run"
     number = 1
-    while (folder := Path("runs", f"{stem}-{number}")).exists():
-        number += 1
-    return folder
+    while True:
+        folder = Path("runs", f"{stem}-{number}")
+        try:
+            folder.mkdir(parents=True)
+        except FileExistsError:
+            number += 1
+        except OSError as error:
+            raise InputError(
+                f"{folder}: cannot make this folder: {error.strerror}. Name another with --out."
+            ) from error
+        else:
+            return folder

@@ -30,7 +30,8 @@ def create(folder: Path, overwrite: bool = False) -> None:
                 pass
             shutil.rmtree(folder.resolve())
         folder.resolve().mkdir(parents=True, exist_ok=True)
-        (folder / MARKER).write_text(f"{FORMAT_VERSION}\n")
+        with (folder / MARKER).open("x") as marker:  # Of two runs that start together, one stops here.
+            marker.write(f"{FORMAT_VERSION}\n")
     except OSError as error:
         raise InputError(f"{folder}: cannot make this folder: {error.strerror}. Choose another --out.") from error
 
