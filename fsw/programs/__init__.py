@@ -9,6 +9,12 @@ BUILT_IN = {
     "ring": "fsw.programs.ring:Ring",
     "formation": "fsw.programs.formation:Formation",
     "ground": "fsw.programs.ground:Ground",
+    "helo": "fsw.programs.helo:Helo",
+    "helo-paper": "fsw.programs.helo_paper:HeloPaper",
+    "olfar": "fsw.programs.olfar:Olfar",
+    "pair": "fsw.programs.pair:Pair",
+    "flower": "fsw.programs.flower:Flower",
+    "mothercraft": "fsw.programs.mothercraft:Mothercraft",
 }
 
 

@@ -28,6 +28,8 @@ from fsw.units import SECOND_NS, Unit, Vector
 COPY = struct.Struct("<6f")
 """The layout of the heartbeat's share: the virtual copy."""
 _LARGEST = 1e12
+LARGEST_SOLVED = 1000
+"""The eigenvalues of a larger graph take too long to find at load."""
 SCRUB_CYCLES = 16
 """The gains are derived afresh this often, in case a bit of them has flipped."""
 HIGHEST_EIGENVALUE = 3.0
@@ -145,7 +147,8 @@ class Formation(Member):
         weights = {name: dict.fromkeys(heard, 1 / max(len(heard), 1)) for name, heard in hears.items()}
         for settings in dict.fromkeys(from_plain(cls.Settings, config.settings) for config in swarm.configs):
             pins = {name: 1.0 if name in hear_leader or name in unknown else settings.relayed_leader for name in hears}
-            modes = stability.eigenvalues(weights, pins) if swarm.fixed_graph else np.array([], complex)
+            known = swarm.fixed_graph and len(hears) <= LARGEST_SOLVED
+            modes = stability.eigenvalues(weights, pins) if known else np.array([], complex)
             _check_gains(settings, np.append(modes, HIGHEST_EIGENVALUE))
 
 

@@ -56,7 +56,7 @@ class Ground(Agent):
                 raise ValueError(f"there is no spacecraft {order['spacecraft']!r}")
             if len(self.waiting) >= MOST_WAITING:
                 raise ValueError(f"{MOST_WAITING} commands are already waiting for an acknowledgement")
-            parts = relay.command_parts(Command(order["name"], order.get("arguments", {}), command.id))
+            parts = relay.command_parts(Command(order["name"], _arguments(order), command.id))
         except ValueError as reason:
             return Event("command-failed", {"command": command.name, "id": command.id, "reason": str(reason)})
         self.serial += 1
@@ -93,3 +93,11 @@ class Ground(Agent):
             origin = self.addresses.index(self.config.name)
             frames += relay.command_frames(origin, target, entry["serial"], self.attempt, entry["parts"])
         return frames
+
+
+def _arguments(order: Mapping[str, Any]) -> Mapping[str, Any]:
+    """A `formation` command goes up with only its target's station, so that it fits one frame in any swarm."""
+    arguments, name = order.get("arguments", {}), order["spacecraft"]
+    if order["name"] == "formation" and name in arguments.get("stations", {}):
+        return {"stations": {name: arguments["stations"][name]}}
+    return arguments

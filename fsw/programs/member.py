@@ -120,6 +120,7 @@ class Member(Agent):
     def fire(self, burn: Burn) -> None:
         """Start a burn of any length, whole or not at all. Raises ValueError, with the reason, if it may not go."""
         self.outputs.burn = self.pilot.whole_burn(burn, self.settings.health, self.period_ns)
+        self.flown(False)
 
     def step(self, inputs: Inputs) -> Outputs:
         self.period_ns = to_ns(self.settings.period)

@@ -48,6 +48,14 @@ def test_a_relayed_refusal_comes_back_with_its_reason(fly):
     assert [e["reason"] for e in flight.events("command-acknowledged")] == ["there is no setting 'nothing'"]
 
 
+def test_a_new_formation_is_relayed_to_a_whole_group(fly):
+    command = order("formation", spacecraft="cube", shape="ring", radius="550 m") | {"via": "pole"}
+    require = {"formation_error": {"below": "10 m", "after": "35 min"}}
+    flight = fly("liar", RELAYED | {"command": [command], "require": require, "duration": "40 min"})
+    assert flight.failures == []
+    assert len(flight.events("command-acknowledged")) == 3
+
+
 def test_a_new_formation_is_flown_and_outlasts_a_reboot(fly):
     commands = [order("formation", spacecraft="cube", shape="ring", radius="300 m"), order("reboot", at=300)]
     require = {"formation_error": {"below": "10 m", "after": "50 min"}}
