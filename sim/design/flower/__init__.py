@@ -1,0 +1,1 @@
+"""Design tools for a flower constellation, after McManus and Schaub (2016)."""
