@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Field, field_validator, model_validator
 
 from fsw.science.uvw import MOST_REACH
-from sim.scenario.fields import AnyCase, KeyProblem, Length, Period, Share, Size, Speed, Table
+from sim.scenario.fields import AnyCase, Flag, Instant, KeyProblem, Length, Period, Share, Size, Speed, Table
 
 
 class CoverageTable(Table):
@@ -19,10 +19,14 @@ class CoverageTable(Table):
     """What `max_rate` limits."""
     min_earth_range: Length = 0.0
     """A spacecraft nearer than this to the Earth's centre does not count."""
+    shadow: Flag = False
+    """A spacecraft counts only while the Moon hides the whole Earth from it."""
     every: Period = 300_000_000_000
     """Between samples."""
     at_least: Share | None = None
     """A requirement: the share of the sphere's voxels that is filled by the end."""
+    min_time: Instant | None = None
+    """A requirement, with `shadow`: the time that counts, averaged over all pairs."""
 
     @field_validator("voxel", mode="before")
     @classmethod
@@ -33,4 +37,6 @@ class CoverageTable(Table):
     def _grid_fits(self) -> Self:
         if not all(1 <= self.radius / voxel <= MOST_REACH for voxel in self.voxel):
             raise KeyProblem("voxel", f"the radius must be 1 to {MOST_REACH} voxels. Change one of the two")
+        if self.min_time is not None and not self.shadow:
+            raise KeyProblem("min_time", "it is judged only in the Earth's radio shadow. Add shadow = true")
         return self
