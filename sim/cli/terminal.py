@@ -28,10 +28,10 @@ def watching(title: str) -> Iterator["Watcher"]:
     from rich.console import Console
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeRemainingColumn
 
+    from sim.compile_notice import on_compile
     from sim.engine.driver import Watcher
-    from sim.truth.compiler import on_compile
 
-    on_compile(lambda: say("Compiling kernels for this machine. It takes about half a minute, and only once."))
+    on_compile(lambda: say("Compiling kernels for this machine. It takes about a minute, and only once."))
     columns = (TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeRemainingColumn())
     with Progress(*columns, console=Console(stderr=True), transient=True, disable=not sys.stderr.isatty()) as bar:
         task = bar.add_task(title, total=1.0)

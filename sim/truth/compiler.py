@@ -17,14 +17,11 @@ from pathlib import Path
 from typing import Any
 
 import numba
-from numba.core import event
 
 _ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(rb"^from ((?:sim|fsw)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _ROUTINE: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "_nrt": False}
-_kernels: set[Callable[..., Any]] = set()
-_callbacks: list[Callable[[], None]] = []
 
 
 def kernel(function: Callable[..., Any]) -> Any:
@@ -47,13 +44,7 @@ def inline(function: Callable[..., Any]) -> Any:
     return numba.njit(forceinline=True, **_ROUTINE)(function)
 
 
-def on_compile(callback: Callable[[], None]) -> None:
-    """Call back once, when a kernel that is not in the cache next starts to compile."""
-    _callbacks.append(callback)
-
-
 def _cached(function: Callable[..., Any], **options: Any) -> Any:
-    _kernels.add(function)
     config: Any = numba.config
     previous, config.CACHE_DIR = (
         config.CACHE_DIR,
@@ -100,16 +91,3 @@ def _imported_files(source: bytes) -> list[Path]:
         if base.is_dir():
             files += [base / f"{name}.py" for name in ["__init__", *re.findall(r"\w+", names.decode())]]
     return files
-
-
-class _CompileListener(event.Listener):
-    def on_start(self, started: event.Event) -> None:
-        if started.data["dispatcher"].py_func in _kernels:
-            while _callbacks:
-                _callbacks.pop(0)()
-
-    def on_end(self, ended: event.Event) -> None:
-        pass
-
-
-event.register("numba:compile", _CompileListener())
