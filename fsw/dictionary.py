@@ -51,6 +51,8 @@ class CommandKind:
 class Channel:
     summary: str
     unit: str = ""
+    states: tuple[str, ...] = ()
+    """The names of the values 0, 1 and so on, for a channel that counts nothing."""
 
 
 COMMANDS = {
@@ -70,13 +72,26 @@ COMMANDS = {
 
 TELEMETRY = {
     "fuel_kg": Channel("Fuel left, by the onboard account.", "kg"),
-    "status": Channel("0 healthy, 1 safe mode, 2 adrift, 3 lost."),
+    "status": Channel("0 healthy, 1 safe mode, 2 adrift, 3 lost.", states=("healthy", "safe", "adrift", "lost")),
     "members_trusted": Channel("Members heard lately and not excommunicated."),
     "members_excommunicated": Channel("Members that this one ignores."),
     "station_error_m": Channel("Distance from the station, as known on board.", "m"),
     "tracking_error_m": Channel("Distance from the virtual copy.", "m"),
     "input_gain": Channel("The adapted factor on commands: nominal over real acceleration."),
 }
+
+HOUSEKEEPING = {
+    "fuel_gauge_kg": Channel("What the fuel gauge reads.", "kg"),
+    "payload": Channel("0 off, 1 observing.", states=("off", "observing")),
+    "boots": Channel("How often the computer has started."),
+    "storage_used": Channel("The share of the telemetry store that is full."),
+    "records_lost": Channel("Records pushed out of a full store."),
+}
+"""What every spacecraft reports in a rehearsal, whatever its software."""
+
+DERIVED = {"miss_distance_m": Channel("The closest approach to a tracked object, as the ground predicts it.", "m")}
+
+CHANNELS = TELEMETRY | HOUSEKEEPING | DERIVED
 
 EVENTS = {
     "command-executed": "A command was carried out.",
