@@ -17,6 +17,8 @@ class Kind(enum.IntEnum):
     COMMAND = 2
     ACKNOWLEDGEMENT = 3
     MEMORY = 4
+    RECORDS = 5
+    RECEIPT = 6
 
 
 def _checksum(body: bytes) -> bytes:

@@ -15,6 +15,7 @@ BUILT_IN = {
     "pair": "fsw.programs.pair:Pair",
     "flower": "fsw.programs.flower:Flower",
     "mothercraft": "fsw.programs.mothercraft:Mothercraft",
+    "archive": "fsw.programs.archive:Archive",
 }
 
 

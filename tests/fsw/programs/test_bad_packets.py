@@ -15,8 +15,9 @@ from fsw.config import Body, Hardware
 from fsw.crosslink.frame import Kind, seal
 from fsw.dictionary import COMMANDS
 from fsw.guidance.station import Station
-from fsw.navigation.report import Report
+from fsw.navigation import report
 from fsw.programs import BUILT_IN, find
+from fsw.programs.ground import Ground
 
 PERIOD_NS = 20 * SECOND_NS
 LEADER, OWN = (7e6, 0.0, 0.0, 0.0, 0.0, 7546.0), (7e6, 300.0, 0.0, 0.0, 0.0, 7546.0)
@@ -33,10 +34,11 @@ anything = st.recursive(
 times = st.integers(0, 6).map(lambda k: k * PERIOD_NS) | st.integers(-(2**63), 2**63 - 1)
 states = st.tuples(*[real] * 6) | st.sampled_from([LEADER, OWN])
 reports = st.builds(
-    lambda t, x, rest: Report(t, x[:3], x[3:], *rest[:2], rest[2:5], *rest[5:]).encode(),
+    lambda t, x, reals, words: report.WIRE.pack(t, *x, *reals, *words, report.VERSION),
     times,
     states,
-    st.tuples(*[single] * 9),
+    st.tuples(*[single] * 8),
+    st.tuples(*[st.integers(0, 2**16 - 1)] * 3),
 )
 offers = st.builds(lambda origin, t, x: struct.pack("<hq6d", origin, t, *x), st.integers(-2, 4), times, states)
 copies = st.tuples(*[single] * 6).map(lambda x: struct.pack("<6f", *x))
@@ -57,7 +59,7 @@ sealed = (
     heartbeats
     | commands
     | acknowledgements
-    | st.builds(lambda k, rest: (k, *rest), whole, st.lists(anything, max_size=8))
+    | st.builds(lambda k, rest: (k, *rest), whole | st.sampled_from(Kind), st.lists(anything, max_size=8))
 )
 payloads = st.one_of(
     st.binary(max_size=260),
@@ -78,8 +80,9 @@ def fix(start, now_ns):
 @pytest.mark.parametrize("program", BUILT_IN)
 @given(st.lists(st.lists(packets, max_size=4), min_size=6, max_size=6), st.booleans())
 def test_no_packet_makes_a_program_raise_or_order_nonsense(program, inboxes, hears_leader):
+    grounded = issubclass(find(program), Ground)
     config = Config(
-        "g" if program == "ground" else "a",
+        "g" if grounded else "a",
         members=("a", "b", "c"),
         neighbours=("b", "c"),
         ground_stations=("g",),
@@ -91,7 +94,7 @@ def test_no_packet_makes_a_program_raise_or_order_nonsense(program, inboxes, hea
     for k, inbox in enumerate(inboxes):
         now_ns = k * PERIOD_NS
         inputs = Inputs(now_ns, inbox, fix(OWN, now_ns), 0.3, leader=fix(LEADER, now_ns) if hears_leader else None)
-        if program == "ground":
+        if grounded:
             inputs.commands = [Command("uplink", {"spacecraft": "a", "name": "reboot", "arguments": {}}, k)]
         outputs = agent.step(inputs)
         assert all(len(packet.payload) < 250 for packet in outputs.packets)
