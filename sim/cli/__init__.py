@@ -12,6 +12,7 @@ from sim.cli.export import export
 from sim.cli.feed import feed
 from sim.cli.listing import list_shipped
 from sim.cli.new import new
+from sim.cli.ops import ops, yamcs
 from sim.cli.replay import replay
 from sim.cli.report import report
 from sim.cli.resume import resume
@@ -40,6 +41,8 @@ app.command()(export)
 app.command()(conjunction)
 app.command(context_settings=node.REGISTRATION["context_settings"])(node.node)
 app.command()(feed)
+app.command()(ops)
+app.command()(yamcs)
 app.add_typer(design, name="design")
 
 

@@ -23,6 +23,8 @@ class Cycle:
     def __init__(self, hardware: Hardware, injector: Injector) -> None:
         self.world, self.network, self.hardware, self.injector = hardware.world, hardware.network, hardware, injector
         self.steps = 0
+        self.answered: list[tuple[Node, Inputs, Outputs]] | None = None
+        """If a list, each step that was acted on is added, for its owner to take away."""
 
     def run(self, due: list[int]) -> None:
         world, now_ns = self.world, self.world.now_ns
@@ -42,6 +44,9 @@ class Cycle:
                     self._act(node, state, answer, demands)
                 except (TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
                     self._crash(node, f"step() returned outputs that cannot be used: {error}", demands)
+                else:
+                    if self.answered is not None:
+                        self.answered.append((node, given, answer))
             elif answer is None:
                 assert self.hardware.remote is not None
                 node.commands[:0] = given.commands

@@ -10,6 +10,7 @@ from sim.scenario.schema.coverage import CoverageTable
 from sim.scenario.schema.flower import FlowerTable, share_pattern
 from sim.scenario.schema.network import GroundStationTable, LinksTable
 from sim.scenario.schema.orbit import LeaderTable
+from sim.scenario.schema.rehearsal import RehearsalTable
 from sim.scenario.schema.spacecraft import SpacecraftTable
 from sim.scenario.schema.timeline import BurnTable, CommandTable, FaultTable
 from sim.scenario.schema.world import WorldTable
@@ -101,6 +102,8 @@ class Document(Table):
     """Score the swarm as a radio interferometer."""
     flower: FlowerTable | None = None
     """A flower constellation, and what is required of it."""
+    rehearsal: RehearsalTable | None = None
+    """What `volery ops` adds: a briefing, limits and pass criteria."""
     require: RequireTable = RequireTable.model_construct()
     """What must hold for the run to pass."""
     record: RecordTable = RecordTable.model_construct()
