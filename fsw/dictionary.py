@@ -78,6 +78,9 @@ TELEMETRY = {
     "station_error_m": Channel("Distance from the station, as known on board.", "m"),
     "tracking_error_m": Channel("Distance from the virtual copy.", "m"),
     "input_gain": Channel("The adapted factor on commands: nominal over real acceleration."),
+    "records_stored": Channel("Telemetry records that wait on board for a link."),
+    "records_dropped": Channel("Records lost to a full store."),
+    "records_received": Channel("Records that a ground station has received."),
 }
 
 HOUSEKEEPING = {
@@ -111,4 +114,9 @@ EVENTS = {
     "leader-handed-over": "A member stands in for the virtual leader.",
     "leader-restored": "The true virtual leader is followed again.",
     "leader-lost": "There is no leader to follow, and nobody stands in.",
+    "burn-skipped": "A planned burn was not fired; the detail gives the reason.",
+    "transfer-planned": "The mothercraft laid out the burns to its next orbit.",
+    "release-postponed": "The mothercraft keeps a satellite for another revolution; the detail gives the reason.",
+    "deployment-complete": "The mothercraft has released all, and is in its relay orbit.",
+    "records-received": "A ground station received stored telemetry; the detail holds it.",
 }

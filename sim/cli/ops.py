@@ -41,7 +41,7 @@ def ops(
     keys: Annotated[Path | None, typer.Option(metavar="DIR", help="CURVE keys, from `volery node --keygen`.")] = None,
     insecure: Annotated[bool, typer.Option("--insecure", help="Serve beyond loopback without encryption.")] = False,
 ) -> None:
-    """Rehearse operations: fly against the wall clock, with a web console. It runs any Python that the scenario names."""
+    """Rehearse operations against the wall clock, in a web console. It runs any Python that the scenario names."""
     from sim.extras import require
 
     require("console", "starlette", "uvicorn")
@@ -79,7 +79,7 @@ def yamcs(
 
     from sim.extras import require
 
-    require("ground", "spacepackets", "yamcs.pymdb")
+    require("ground", "spacepackets", "yamcs")
     from sim.console.yamcs import write_configuration
 
     start = write_configuration(load_scenario(scenario, settings, None), out, port, ccsds)
