@@ -2,6 +2,7 @@
 
 import math
 import struct
+from dataclasses import replace
 
 import numpy as np
 
@@ -104,6 +105,11 @@ class Navigator:
     def fired(self, burn: Burn) -> None:
         """Account for a burn commanded at this step. It replaces the last one; no duration stops that."""
         self._thruster.expect(burn, self.time_ns, self._rows[0])
+
+    def lightened(self, mass_kg: float) -> None:
+        """Account for a spacecraft that was released at this step."""
+        hardware = self._thruster.hardware
+        self._thruster.hardware = replace(hardware, dry_mass_kg=hardware.dry_mass_kg - mass_kg)
 
     def report(self) -> bytes | None:
         """What neighbours should `hear`: this step's fix if it was sound, else the estimate, and the burn ahead."""

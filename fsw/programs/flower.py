@@ -17,6 +17,7 @@ from fsw.guidance.flower.pattern import Pattern, Slot, slots
 from fsw.guidance.flower.upkeep import BLOCK, PLANNING_ANOMALY_RAD, UpkeepSettings, baseline_burns, planned_burns
 from fsw.health.memory import store
 from fsw.programs.member import Member, MemberSettings
+from fsw.safety.guard import GuardSettings
 from fsw.units import SECOND_NS, Unit, Vector, to_ns
 
 RECORDED = ("fuel_kg", "status", "radius_m")
@@ -32,6 +33,8 @@ class FlowerSettings(MemberSettings):
     period: Annotated[float, Unit("s", at_least=0.01)] = 900.0
     """Of the cycle. Burns keep their own times."""
     reserve: Annotated[float, Unit(at_least=0, at_most=1)] = 0.0
+    avoidance: GuardSettings = field(default_factory=lambda: GuardSettings(enabled=False))
+    """Off: slots lie far apart, and a cycle outlasts the guard's horizon."""
     pattern: Pattern | None = None
     """The default is that of the scenario's ``[flower]``."""
     upkeep: UpkeepSettings = field(default_factory=UpkeepSettings)
@@ -50,7 +53,8 @@ class Flower(Member):
     def __init__(self, config: Config) -> None:
         super().__init__(config)
         settings = self.settings
-        self.forecast = Forecast(config.body, config.epoch_tt_s, settings.pattern.third_bodies)
+        third_bodies = settings.pattern.third_bodies if settings.pattern else ()
+        self.forecast = Forecast(config.body, config.epoch_tt_s, third_bodies)
         receivers = (settings.relay,) if settings.relay else config.ground_stations
         self.custody = Custody(len(config.members), receivers, settings.capacity, self.memory.get("records", ()))
         self.pushes: list[Push] = []
@@ -63,9 +67,7 @@ class Flower(Member):
             if config.settings.get("pattern") is None:
                 raise ValueError("this program needs a pattern. Add a [flower] table")
             agent = cls(config)
-            orbit, relay = agent.slots[0].start, agent.settings.relay
-            if orbit.e < LEAST_E or math.sin(orbit.i_rad) < LEAST_SINE:
-                raise ValueError(f"upkeep needs e over {LEAST_E} and a plane 3° off the equator. Change the pattern")
+            relay = agent.settings.relay
             if relay is not None and (relay not in config.members or relay == config.name):
                 raise ValueError(f"the relay {relay!r} is no other spacecraft. Name the mothercraft")
             if config.hardware.thrust_n <= 0:
@@ -78,7 +80,10 @@ class Flower(Member):
 
     def configure(self) -> None:
         super().configure()
-        self.slots = slots(self.settings.pattern, self.config.body)
+        found = slots(self.settings.pattern, self.config.body) if self.settings.pattern else []
+        if found and (found[0].start.e < LEAST_E or math.sin(found[0].start.i_rad) < LEAST_SINE):
+            raise ValueError(f"upkeep needs e over {LEAST_E} and a plane 3° off the equator. Change the pattern")
+        self.slots = found
 
     @property
     def now_s(self) -> float:
@@ -87,13 +92,17 @@ class Flower(Member):
     def step(self, inputs: Inputs) -> Outputs:
         if fix := inputs.fix or inputs.upload:
             self.forecast.fix(fix)
+        for name in self.nav.names:
+            # Days out of reach are normal here, and a track that old would make an honest report look like a lie.
+            if self.nav.age_s(name) > self.settings.health.forget:
+                self.nav.forget(name)
         outputs = super().step(inputs)
         if self.custody.receivers and not outputs.reboot:
             self._forward(inputs, outputs)
         return outputs
 
     def guide(self) -> Vector:
-        if self.forecast.state is not None:
+        if self.slots and self.forecast.state is not None:
             self.think()
             if self.pushes and self._ignition_s() <= self.now_s + EARLY_S:
                 self._fire(self.pushes.pop(0))

@@ -10,7 +10,7 @@ from fsw.agent import Release
 from fsw.astro.vectors import norm
 from fsw.config import Config
 from fsw.guidance.flower.forecast import Push
-from fsw.guidance.flower.pattern import ARGP, NODE, PHASE, TILT, Slot, phasing_rad
+from fsw.guidance.flower.pattern import ARGP, NODE, PHASE, TILT, A, E, Slot, phasing_rad
 from fsw.guidance.flower.release import lag_rad, release_speed_m_s
 from fsw.guidance.flower.transfer import Impulse, corrected, nominal_pushes, total_m_s, with_phasing, with_trims
 from fsw.health.memory import recall
@@ -19,8 +19,8 @@ from fsw.units import Unit
 
 SETTLING = 3
 """Revolutions from the end of a transfer to the release."""
-RELEASE_GATE_RAD = math.radians(2)
-"""No satellite leaves while the plane, the periapsis or the phase is further off."""
+RELEASE_GATE_RAD = math.radians(1)
+"""No satellite leaves while the plane, the periapsis or the phase is further off, or would be in a revolution."""
 
 
 @dataclass(frozen=True)
@@ -47,8 +47,8 @@ class MothercraftSettings(FlowerSettings):
 
 
 def _laden(config: Config, released: int) -> Config:
-    aboard = config.settings["pattern"]["satellites"][released:]
-    mass_kg = config.hardware.dry_mass_kg + sum(config.carried_kg.get(name, 0.0) for name in aboard)
+    gone = (config.settings.get("pattern") or {}).get("satellites", ())[:released]
+    mass_kg = config.hardware.dry_mass_kg + sum(kg for name, kg in config.carried_kg.items() if name not in gone)
     return replace(config, hardware=replace(config.hardware, dry_mass_kg=mass_kg))
 
 
@@ -64,7 +64,7 @@ class Mothercraft(Flower):
         progress: dict[str, Any] = recall(config.stored).get("progress", {})
         self.released: int = progress.get("released", 0)
         super().__init__(_laden(config, self.released))
-        self.release_s: float = progress.get("release_s", self.slots[0].passage_s(0.0, self.slots[0].period_s / 2))
+        self.release_s: float = progress.get("release_s", self.slots[0].period_s if self.slots else math.inf)
         self.stage: str = progress.get("stage", "holding")
         """holding an orbit, or leaving it for the next, or in a transfer."""
         self.pushes = [Push(row[0], np.array(row[1:4]), row[4]) for row in progress.get("pushes", ())]
@@ -138,7 +138,7 @@ class Mothercraft(Flower):
         goal, upkeep = self._goal(), self.settings.upkeep
         tolerances = upkeep.tolerances(goal)
         if self._relay_is_free:
-            tolerances[[0, TILT, ARGP]] = upkeep.periapsis, 10 * upkeep.plane, 10 * upkeep.argp
+            tolerances[[A, TILT, ARGP]] = upkeep.periapsis, 10 * upkeep.plane, 10 * upkeep.argp
             tolerances[[NODE, PHASE]] = math.inf
         return tolerances
 
@@ -146,7 +146,8 @@ class Mothercraft(Flower):
         goal, name = self._goal(), self.settings.pattern.satellites[self.released]
         error = self.forecast.mean_errors(goal, np.array([self.now_s]))[0]
         late = self.now_s - self.release_s > 0.01 * goal.period_s
-        if late or not np.abs(error[TILT:]).max() < RELEASE_GATE_RAD:
+        drift_rad = 1.5 * math.tau * error[A] / goal.start.a_m
+        if late or not np.abs([drift_rad, *error[E:]]).max() < RELEASE_GATE_RAD:
             self.log("release-postponed", spacecraft=name, reason="it is late" if late else "it is off its orbit")
             self.release_s = self.slots[self.released].passage_s(0.0, self.now_s + goal.period_s / 2)
             return
@@ -190,6 +191,6 @@ class Mothercraft(Flower):
                 self.log("deployment-complete")
         elif self.aimed_for != len(self.pushes) and self.pushes[0].start_s < self.now_s + 2 * self.settings.period:
             goal, tolerances = self._goal(), self._tolerances()
-            tolerances[0] = 2e-4 * goal.start.a_m * (10 if self._relay_is_free else 1)
+            tolerances[A] = 2e-4 * goal.start.a_m * (10 if self._relay_is_free else 1)
             self.pushes = corrected(self.forecast, self.pushes, goal, tolerances, self.now_s, self.timed)
             self.aimed_for = len(self.pushes)

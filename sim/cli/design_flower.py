@@ -16,17 +16,19 @@ def flower(
         str | None,
         typer.Option(metavar="ANGLE", help="Make a single petal, with this mean anomaly between neighbours."),
     ] = None,
+    phase_step: Annotated[
+        str | None, typer.Option(metavar="ANGLE", help="Mean anomaly from plane to plane. The default gives one track.")
+    ] = None,
     revolutions: Annotated[int, typer.Option(min=1, max=1000, metavar="K", help="Between releases in one plane.")] = 5,
     max_a: Annotated[
         str | None,
-        typer.Option(
-            metavar="LENGTH", help="Of transfer orbits. [default: 9000 km for 73-1 at the Moon; in proportion]"
-        ),
+        typer.Option(metavar="LENGTH", help="Of transfer orbits. By default 1.78 times the flower's."),
     ] = None,
     sweep: Annotated[bool, typer.Option("--sweep", help="Also price the plane changes of 4 to 20 satellites.")] = False,
     upkeep: Annotated[
-        str | None, typer.Option(metavar="SPEED", help="Δv in 27 days, for lifetimes. [default: the paper's mean]")
+        str | None, typer.Option(metavar="SPEED", help="Δv in 27 days, for lifetimes. The default is the paper's mean.")
     ] = None,
+    law: Annotated[str, typer.Option(metavar="NAME", help="Of upkeep: planned or schaub-alfriend.")] = "planned",
     deployed: Annotated[bool, typer.Option("--deployed", help="Write satellites that start in their slots.")] = False,
     out: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a scenario that flies the design.")] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that file.")] = False,
@@ -38,7 +40,9 @@ def flower(
     from sim.design.flower import request, scenario, summary
     from sim.design.writing import check_free, write_scenario
 
-    asked = request.parse(shape, body, periapsis, inclination, argp, spacing, revolutions, max_a, upkeep)
+    asked = request.parse(
+        shape, body, periapsis, inclination, argp, spacing, revolutions, max_a, upkeep, phase_step, law
+    )
     if out is not None:
         check_free(out, overwrite)
     figures = summary.figures(asked, sweep)

@@ -91,7 +91,7 @@ class Forecast:
         return states
 
     def equator(self, seconds: np.ndarray) -> np.ndarray:
-        """Matrices (n, 3, 3) from ICRF to the equator of date. By Cassini's laws the Moon's follows its orbit's node."""
+        """Matrices (n, 3, 3) from ICRF to the equator of date. The Moon's follows its orbit's node (Cassini's laws)."""
         pole = np.array(self.body.pole_icrf)
         axes = np.array(axes_about(pole))
         if self.body.name != "moon" or pole[2] == 1:

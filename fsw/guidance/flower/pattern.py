@@ -14,12 +14,13 @@ from fsw.units import Unit
 
 A, E, TILT, NODE, ARGP, PHASE = range(6)
 """The columns of an array of elements, in the order of `Classical`."""
+Law = Literal["planned", "schaub-alfriend"]
 SPIN_RAD_S = {"earth": 7.2921151467e-5, "moon": math.tau / (27.321661 * 86400)}
 _TIDES = {
     "earth": {"moon": (8.67e-14, 23.44, 5.15), "sun": (3.966e-14, 23.44, 0.0)},
     "moon": {"earth": (7.04e-12, 6.68, 0.0), "sun": (3.966e-14, 1.54, 0.0)},
 }
-"""Of each third body: the mean of GM / r³, the tilt of its path to the equator, and of its orbit to that, in degrees."""
+"""Of each third body: the mean GM / r³, the tilt of its path to the equator, and of its orbit to that, in degrees."""
 
 
 @dataclass(frozen=True)
@@ -42,9 +43,11 @@ class Pattern:
     """Of the first satellite, whose slot is at periapsis at the epoch."""
     spacing: Annotated[float, Unit("rad", above=0, at_most=math.pi)] | None = None
     """Makes a single petal: one plane, in which each trails the one before by this mean anomaly."""
+    phase_step: Annotated[float, Unit("rad")] | None = None
+    """Of mean anomaly, from each plane to the next. The default puts all on one ground track."""
     third_bodies: tuple[Literal["earth", "moon", "sun"], ...] = ()
     """Those that the flight software allows for. The default in a scenario is the world's."""
-    law: Literal["planned", "schaub-alfriend"] = "planned"
+    law: Law = "planned"
     """Of upkeep. `planned` lets the third bodies turn all planes alike, and shortens the period to keep the track."""
 
 
@@ -93,7 +96,8 @@ def phasing_rad(pattern: Pattern) -> tuple[float, float]:
     if pattern.spacing is not None:
         return 0.0, -pattern.spacing
     count = len(pattern.satellites)
-    return -math.tau * (pattern.days % count) / count, math.tau * (pattern.petals % count) / count
+    phase_step = math.tau * (pattern.petals % count) / count if pattern.phase_step is None else pattern.phase_step
+    return -math.tau * (pattern.days % count) / count, phase_step
 
 
 def tidal_node_rate_rad_s(orbit: Classical, body: Body, third_bodies: tuple[str, ...]) -> float:

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Annotated
 
 import numpy as np
@@ -78,9 +79,7 @@ def with_phasing(pushes: list[Push], arrival: np.ndarray, goal: Slot, gm: float)
 def with_trims(pushes: list[Push], period_s: float) -> list[Push]:
     """Add empty burns, between the others and after them, for corrections to fill."""
     ends_s = [push.time_s for push in pushes]
-    times_s = [
-        start + (end - start) * share for start, end in zip(ends_s, ends_s[1:], strict=False) for share in (0.3, 0.7)
-    ]
+    times_s = [start + (end - start) * share for start, end in pairwise(ends_s) for share in (0.3, 0.7)]
     times_s += [ends_s[-1] + period_s * share for share in (0.25, 0.6, 0.9)]
     return sorted(pushes + [Push(time_s, np.zeros(3)) for time_s in times_s], key=lambda push: push.time_s)
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import numpy as np
 
-from fsw.astro.kepler import true_anomaly
+from fsw.astro.kepler import true_anomaly, wrap
 from fsw.astro.rtn import from_rtn
 from fsw.guidance.flower.forecast import Forecast, Push
 from fsw.guidance.flower.gauss import gauss_matrices, schaub_alfriend
@@ -55,8 +55,18 @@ def baseline_burns(forecast: Forecast, slot: Slot, now_s: float) -> list[Push]:
     if not np.isfinite(error + present).all():
         return []
     burns = schaub_alfriend(slot.at(now_s), -error, forecast.body.gm_m3_s2)
-    timed = [(now_s + (anomaly - present[PHASE]) % math.tau / slot.phase_rad_s, rtn) for anomaly, rtn in burns]
-    return _pushes(forecast, sorted(timed, key=lambda burn: burn[0]))
+    pushes: list[Push] = []
+    for ahead_rad, rtn in sorted((((at - present[PHASE]) % math.tau, rtn) for at, rtn in burns), key=lambda b: b[0]):
+        # Each burn moves the next one's place, and a radial burn that misses the periapsis by a minute is ruinous.
+        time_s = now_s + ahead_rad / slot.phase_rad_s
+        for _ in range(2):
+            passed_rad = forecast.elements(np.array([time_s]), pushes)[0, PHASE] - present[PHASE]
+            if not math.isfinite(passed_rad):
+                return []
+            time_s = max(time_s - wrap(passed_rad - ahead_rad) / slot.phase_rad_s, now_s)
+        state = forecast.states(np.array([time_s]), pushes)[0]
+        pushes.append(Push(time_s, np.array(from_rtn(state[:3], state[3:], rtn))))
+    return pushes
 
 
 def planned_burns(
@@ -89,7 +99,10 @@ def planned_burns(
         (max(settings.least_burn, limits[0]), limits[1] * room_s),
     )
     chosen = np.flatnonzero(burns[: BLOCK * SITES].any(axis=1))
-    return _pushes(forecast, [(float(sites_s[k]), burns[k]) for k in chosen])
+    return [
+        Push(float(sites_s[k]), np.array(from_rtn(state[:3], state[3:], burns[k])))
+        for k, state in zip(chosen, forecast.states(sites_s[chosen]), strict=True)
+    ]
 
 
 def least_cost(
@@ -143,11 +156,3 @@ def _effects(gauss: np.ndarray, sites_s: np.ndarray, checks_s: np.ndarray, slot:
     turns = share**2 / 2 + (since - 1).clip(0)
     effects[:, PHASE] -= 1.5 * math.tau / slot.start.a_m * turns[:, :, None] * gauss[:, A]
     return effects
-
-
-def _pushes(forecast: Forecast, burns: list[tuple[float, np.ndarray]]) -> list[Push]:
-    states = forecast.states(np.array([time_s for time_s, _ in burns]))
-    return [
-        Push(time_s, np.array(from_rtn(state[:3], state[3:], rtn)))
-        for (time_s, rtn), state in zip(burns, states, strict=True)
-    ]

@@ -3,9 +3,10 @@
 import math
 import re
 from dataclasses import dataclass
+from typing import get_args
 
 from fsw.config import Body
-from fsw.guidance.flower.pattern import SPIN_RAD_S, Pattern, Slot, slots
+from fsw.guidance.flower.pattern import SPIN_RAD_S, Law, Pattern, Slot, slots
 from sim.errors import InputError
 from sim.frames.epoch import Epoch
 from sim.scenario.forces import onboard_body
@@ -16,6 +17,7 @@ from sim.truth.model import Forces, Gravity
 EPOCH = "2024-03-01T00:00:00Z"
 FIELDS = {"moon": "grgm1200a", "earth": "egm96"}
 HILL_RADIUS_M = {"moon": 6.15e7, "earth": 1.5e9}
+LAWS: dict[str, Law] = {law: law for law in get_args(Law)}
 MOST_SATELLITES = 1000
 PAPER_MAX_A = 9000 / 5053.98
 """The paper's limit on transfer orbits, over the flower's semi-major axis."""
@@ -56,6 +58,8 @@ def parse(
     revolutions: int = 5,
     max_a: str | None = None,
     upkeep: str | None = None,
+    phase_step: str | None = None,
+    law: str = "planned",
 ) -> Request:
     """From the command's arguments, as they were typed."""
     match, body = re.fullmatch(r"([1-9]\d{0,5})-([1-9]\d{0,3})-([1-9]\d{0,5})", shape), body.lower()
@@ -63,6 +67,10 @@ def parse(
         raise InputError(f"{shape!r}: give petals, days and up to {MOST_SATELLITES} satellites, like 73-1-4.")
     if body not in SPIN_RAD_S:
         raise InputError(f"--body {body!r}: there is no flower about that. Use moon or earth.")
+    if law not in LAWS:
+        raise InputError(f"--law {law!r}: there is no such law. Use {' or '.join(LAWS)}.")
+    if spacing is not None and phase_step is not None:
+        raise InputError("--phase-step: a single petal is phased by --spacing. Keep one of the two.")
     petals, days, count = map(int, match.groups())
     pattern = Pattern(
         satellite_names(count),
@@ -72,6 +80,8 @@ def parse(
         _quantity("--inclination", inclination, "rad", 0.0, math.pi),
         _quantity("--argp", argp, "rad", -math.tau, math.tau),
         spacing=None if spacing is None else _quantity("--spacing", spacing, "rad", 1e-6, math.tau / max(count, 2)),
+        phase_step=None if phase_step is None else _quantity("--phase-step", phase_step, "rad", -math.tau, math.tau),
+        law=LAWS[law],
     )
     central = body_of(body)
     try:

@@ -139,12 +139,14 @@ def _satellite(start: dict[str, Any]) -> dict[str, Any]:
 
 def _pattern(pattern: Pattern) -> dict[str, Any]:
     angles = {"inclination": pattern.inclination, "argp": pattern.argp, "spacing": pattern.spacing}
+    angles["phase_step"] = pattern.phase_step
     return {
         "satellites": pattern.satellites,
         "petals": pattern.petals,
         "days": pattern.days,
         "periapsis_altitude": f"{pattern.periapsis_altitude / 1e3:.10g} km",
         **{key: f"{math.degrees(angle):.10g} deg" for key, angle in angles.items() if angle is not None},
+        "law": pattern.law,
     }
 
 

@@ -67,7 +67,8 @@ def text(found: dict[str, Any]) -> str:
     lines = [
         f"{found['shape']} flower at the {found['body'].capitalize()}: a = {orbit['a_m'] / 1e3:.2f} km, "
         f"e = {orbit['e']:.5f}, i = {_degrees(orbit['i_rad'])}°, ω = {_degrees(orbit['argp_rad'])}°",
-        f"A revolution takes {found['period_s'] / 3600:.3f} h, and the track repeats in {found['repeat_s'] / _DAY_S:.3f} d.",
+        f"A revolution takes {found['period_s'] / 3600:.3f} h, "
+        f"and the track repeats in {found['repeat_s'] / _DAY_S:.3f} d.",
         *_table(
             ("Satellite", "Ω (deg)", "M (deg)"),
             [
@@ -97,7 +98,8 @@ def text(found: dict[str, Any]) -> str:
 def _petal(petal: dict[str, Any]) -> list[str]:
     first, second = (abs(impulse["delta_v"][1]) for impulse in petal["impulses"])
     phasing = (
-        f"From φ = {math.degrees(petal['phase_rad']):.2f}° it reaches the middle by a = {petal['phasing_a_m'] / 1e3:.2f} km, "
+        f"From φ = {math.degrees(petal['phase_rad']):.2f}° it reaches the middle "
+        f"by a = {petal['phasing_a_m'] / 1e3:.2f} km, "
         f"with {first:.4f} and {second:.4f} m/s, and ends at e = {petal['relay_e']:.5f}."
     )
     release = (
