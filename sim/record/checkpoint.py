@@ -22,7 +22,7 @@ def trusted_packages(scenario: Scenario) -> set[str]:
 
 
 @functools.cache
-def _our_code() -> bytes:
+def our_code() -> bytes:
     root = Path(__file__).resolve().parents[2]
     files = sorted(path for package in _PACKAGES for path in (root / package).rglob("*.py"))
     return hashlib.sha256(b"".join(path.read_bytes() for path in files)).digest()
@@ -31,7 +31,7 @@ def _our_code() -> bytes:
 def fingerprint(scenario: Scenario) -> str:
     """A snapshot holds the insides of objects, so it fits only the code that made it."""
     own = sorted(path.read_bytes() for path in scenario.modules.values() if path)
-    return hashlib.sha256(b"".join([_our_code(), *own])).hexdigest()
+    return hashlib.sha256(b"".join([our_code(), *own])).hexdigest()
 
 
 def checkpoints(folder: Path) -> list[Path]:

@@ -8,6 +8,7 @@ from pydantic import Field, field_validator, model_validator
 from sim.scenario.fields import AnyCase, Flag, Instant, Mass, Name, OneOrMore, Period, Size, Table
 from sim.scenario.schema.coverage import CoverageTable
 from sim.scenario.schema.flower import FlowerTable, share_pattern
+from sim.scenario.schema.hunt import HuntTable
 from sim.scenario.schema.network import GroundStationTable, LinksTable
 from sim.scenario.schema.orbit import LeaderTable
 from sim.scenario.schema.rehearsal import RehearsalTable
@@ -102,6 +103,8 @@ class Document(Table):
     """Score the swarm as a radio interferometer."""
     flower: FlowerTable | None = None
     """A flower constellation, and what is required of it."""
+    hunt: HuntTable | None = None
+    """The budget of `volery hunt`. A run ignores it."""
     rehearsal: RehearsalTable | None = None
     """What `volery ops` adds: a briefing, limits and pass criteria."""
     require: RequireTable = RequireTable.model_construct()
