@@ -5,6 +5,7 @@ from sim.analysis.flower import FlowerKeeping
 from sim.analysis.formation import Formation, FormationError, Recovery
 from sim.analysis.monitor import Monitor
 from sim.analysis.own_checks import OwnChecks
+from sim.analysis.pair import PairKeeping
 from sim.analysis.separation import Separation
 from sim.analysis.upkeep import FuelFloor, Software
 
@@ -17,5 +18,6 @@ MONITORS: tuple[type[Monitor], ...] = (
     Recovery,
     BaselineCoverage,
     FlowerKeeping,
+    PairKeeping,
     OwnChecks,
 )

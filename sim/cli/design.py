@@ -3,6 +3,7 @@
 import typer
 
 from sim.cli.design_flower import flower
+from sim.cli.design_frozen import frozen, frozen_study
 from sim.cli.design_olfar import olfar
 
 design = typer.Typer(
@@ -11,4 +12,6 @@ design = typer.Typer(
     rich_markup_mode=None,
 )
 design.command()(flower)
+design.command()(frozen)
+design.command("frozen-study")(frozen_study)
 design.command()(olfar)

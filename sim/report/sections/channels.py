@@ -8,10 +8,18 @@ from fsw.dictionary import TELEMETRY, Channel
 from sim.report.blocks import columns, note, table
 from sim.report.history import MOST_QUANTITIES, SMALL_CHART_SLICES, Histories, History, histories, series, thinning_note
 from sim.report.recording import Recording
-from sim.report.sections import flower
+from sim.report.sections import flower, pair
 from sim.report.shell import Section
 
-SHOWN_ELSEWHERE = {"separation_m", "formation_error_m", "coverage", "earth_range_m", "observing", *flower.SERIES}
+SHOWN_ELSEWHERE = {
+    "separation_m",
+    "formation_error_m",
+    "coverage",
+    "earth_range_m",
+    "observing",
+    *flower.SERIES,
+    *pair.SERIES,
+}
 UNDECLARED = Channel("")
 
 
