@@ -4,8 +4,10 @@ import math
 
 import numpy as np
 
-from fsw.units import to_ns
+from fsw.units import SECOND_NS, to_ns
 from sim.engine.world import World
+from sim.errors import InputError
+from sim.scenario.schema.network import MOST_LINKS
 
 _SKIN = 0.25
 
@@ -30,8 +32,14 @@ class Nearby:
 
         states = world.states()[: world.count]
         positions, margin_m = states[:, :3], _SKIN * self.range_m
+        tree = KDTree(positions)
+        if world.count**2 > MOST_LINKS and (links := tree.count_neighbors(tree, self.range_m + margin_m)) > MOST_LINKS:
+            raise InputError(
+                f"{world.scenario.name}: links.range: at t = {world.now_ns / SECOND_NS:g} s about {links:,} links are "
+                f"in or near range; the limit is {MOST_LINKS:,}. Shorten the range."
+            )
         self.lists = [[] for _ in positions]
-        for first, second in sorted(KDTree(positions).query_pairs(self.range_m + margin_m)):
+        for first, second in sorted(tree.query_pairs(self.range_m + margin_m)):
             self.lists[first].append(second)
             self.lists[second].append(first)
         speed_m_s = 2 * float(np.linalg.norm(states[:, 3:6] - states[:, 3:6].mean(axis=0), axis=1).max())

@@ -99,7 +99,8 @@ def _nanoseconds(least_ns: int) -> Any:
         if abs(ns) > LONGEST_NS:
             raise ValueError("that is over the limit of 100 years. Give a shorter time")
         if ns < least_ns:
-            raise ValueError(f'it must be {"above zero" if least_ns else "zero or more"}. Write it like "10 min"')
+            least = {0: "zero or more", 1: "above zero"}.get(least_ns, f"at least {least_ns / SECOND_NS:g} s")
+            raise ValueError(f'it must be {least}. Write it like "10 min"')
         return ns
 
     def write(ns: int, info: SerializationInfo) -> float | str:
@@ -142,6 +143,8 @@ def measured(symbol: str = "", **limits: float) -> GetPydanticSchema:
 
 Instant = Annotated[int, _as(_nanoseconds(0))]
 Period = Annotated[int, _as(_nanoseconds(1))]
+Interval = Annotated[int, _as(_nanoseconds(10**6))]
+"""Between two turns of something that goes on for the whole run."""
 Shift = Annotated[int, _as(_nanoseconds(-LONGEST_NS))]
 Count = Annotated[int, _as(whole(Unit(at_least=1)))]
 Number = Annotated[float, measured()]

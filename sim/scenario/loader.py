@@ -23,7 +23,6 @@ from sim.scenario.topology import resolve_reach
 
 DEFAULT_EPOCH = "2024-01-01T00:00:00Z"
 MOST_STATE_ROWS = 2_000_000_000
-MOST_FULLY_LINKED = 2000
 
 
 def load(scenario: str | Path, overrides: Mapping[str, Any] | None = None, seed: int | None = None) -> Scenario:
@@ -136,8 +135,6 @@ def _gather(document: Document, fleet: Fleet, leader: State | None) -> None:
         raise Problem(
             ("record", "every"), f"that makes {rows:,} rows; the limit is {MOST_STATE_ROWS:,}. Record less often"
         )
-    if document.links.topology == "full" and len(fleet.spacecraft) > MOST_FULLY_LINKED:
-        raise Problem(("links", "topology"), f'the limit is {MOST_FULLY_LINKED} spacecraft. Use "range"')
 
 
 def _checks(document: Document, fleet: Fleet) -> dict[str, Any]:

@@ -11,12 +11,15 @@ from sim.formats.text import read_text
 
 DEEPEST = 32
 LARGEST_FILE_BYTES = 16 * 2**20
+# tomllib's time and memory grow with the square of a dotted key's length.
+_PART = r"""[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"|'[^'\n]*+')[ \t]*+"""
+_LONG_KEY = re.compile(rf"(?:^|[\[{{,])(?:{_PART}\.){{{4 * DEEPEST}}}", re.MULTILINE)
 
 
 def read_toml(path: Path) -> dict[str, Any]:
     text = read_text(path, max_bytes=LARGEST_FILE_BYTES)
     try:
-        document = tomllib.loads(text)
+        document = None if _LONG_KEY.search(text) else tomllib.loads(text)
     except RecursionError:
         document = None
     except ValueError as error:

@@ -4,10 +4,13 @@ from itertools import pairwise
 
 from sim.scenario.fleet import Fleet
 from sim.scenario.problems import at
-from sim.scenario.schema.network import LinksTable
+from sim.scenario.schema.network import MOST_LINKS, LinksTable
 
 
 def resolve_reach(links: LinksTable, fleet: Fleet) -> tuple[tuple[int, ...], ...] | None:
+    if links.topology == "full":
+        with at("topology"):
+            _check_count(len(fleet.spacecraft) ** 2)
     if links.topology in ("full", "range"):
         return None
     reach: list[set[int]] = [set() for _ in fleet.spacecraft]
@@ -34,5 +37,11 @@ def _edges(links: LinksTable, fleet: Fleet) -> list[tuple[int, int]]:
             senders, receivers = fleet.indices([first]), fleet.indices([second])
             if len(senders) == 1 and senders == receivers:
                 raise ValueError("a link joins two different spacecraft. Change one name")
+            _check_count((len(edges) + len(senders) * len(receivers)) * (1 if links.one_way else 2))
         edges += [(sender, receiver) for sender in senders for receiver in receivers]
     return edges
+
+
+def _check_count(links: int) -> None:
+    if links > MOST_LINKS:
+        raise ValueError(f'that makes {links:,} links; the limit is {MOST_LINKS:,}. Use the "range" topology')

@@ -5,12 +5,13 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field, field_validator, model_validator
 
-from sim.scenario.fields import AnyCase, Flag, Instant, Mass, Name, OneOrMore, Period, Size, Table
+from sim.scenario.fields import AnyCase, Flag, Instant, Interval, Mass, Name, OneOrMore, Period, Size, Table
 from sim.scenario.schema.coverage import CoverageTable
 from sim.scenario.schema.flower import FlowerTable, share_pattern
 from sim.scenario.schema.hunt import HuntTable
 from sim.scenario.schema.network import GroundStationTable, LinksTable
 from sim.scenario.schema.orbit import LeaderTable
+from sim.scenario.schema.pair import PairTable
 from sim.scenario.schema.rehearsal import RehearsalTable
 from sim.scenario.schema.spacecraft import SpacecraftTable
 from sim.scenario.schema.timeline import BurnTable, CommandTable, FaultTable
@@ -59,7 +60,7 @@ class RequireTable(Table):
     """How soon they are held again after faults."""
     checks: Annotated[tuple[str, ...], OneOrMore] = ()
     """[Your own checks](faults.md#requirements), each `"module:function"`."""
-    every: Period | None = None
+    every: Interval | None = None
     """How often stations and checks are judged. The default is a 500th of the run, within 1 s to 10 min."""
 
 
@@ -103,6 +104,8 @@ class Document(Table):
     """Score the swarm as a radio interferometer."""
     flower: FlowerTable | None = None
     """A flower constellation, and what is required of it."""
+    pair: PairTable | None = None
+    """Two spacecraft that fly side by side, and what is required of them."""
     hunt: HuntTable | None = None
     """The budget of `volery hunt`. A run ignores it."""
     rehearsal: RehearsalTable | None = None

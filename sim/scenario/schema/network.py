@@ -24,6 +24,8 @@ from sim.scenario.fields import (
 )
 
 LARGEST_PACKET_BYTES = 65_536
+MOST_LINKS = 4_000_000
+"""Each direction counts."""
 
 
 class BurstLossTable(Table):

@@ -12,12 +12,12 @@ from sim.scenario.fields import (
     Error,
     Force,
     Instant,
+    Interval,
     KeyProblem,
     Length,
     Mass,
     Name,
     Number,
-    Period,
     Seconds,
     Share,
     Shift,
@@ -63,7 +63,7 @@ class FixTable(Table):
 
 
 class UploadsTable(FixTable):
-    every: Period
+    every: Interval
     """The ground determines the orbit at the epoch, and then this often."""
     latency: Instant = 0
     """The age of a state when it arrives."""
