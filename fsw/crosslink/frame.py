@@ -19,6 +19,7 @@ class Kind(enum.IntEnum):
     MEMORY = 4
     RECORDS = 5
     RECEIPT = 6
+    ROUTE = 7
 
 
 def _checksum(body: bytes) -> bytes:
