@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Annotated
 
 from fsw.guidance.plane import Offsets
+from fsw.safety.tracks import Track
 from fsw.units import Unit, Vector
 
 RIPPLE = 1e-3
@@ -14,6 +15,7 @@ WANDER_M2_S = 5e-5
 """How fast doubt about the drift grows, as a variance of a·δa: 0.6 m in two hours."""
 BURN_SIGMA = 0.1
 GATE_SIGMAS, PATIENCE = 6, 3
+SETTLED_FIXES = 3
 WELL_PLACED = 0.8
 """A burn for δe or δi waits for a place in the orbit where it is at least this efficient."""
 
@@ -43,13 +45,13 @@ class DriftFilter:
         """Of δλ, between the two, and of δa."""
         self.burns: deque[tuple[float, float, float]] = deque(maxlen=256)
         """The time, and the steps in δλ and δa."""
-        self.refused = 0
+        self.refused = self.fixes = 0
 
     def at(self, seconds: float, rate_rad_s: float) -> tuple[float, float]:
         along_m, a_m = self.along_m, self.a_m
         along_m -= 1.5 * rate_rad_s * a_m * (seconds - (self.seconds or 0.0))
         for burn_s, step_along_m, step_a_m in self.burns:
-            if burn_s < seconds:
+            if burn_s <= seconds:
                 along_m += step_along_m - 1.5 * rate_rad_s * step_a_m * (seconds - burn_s)
                 a_m += step_a_m
         return along_m, a_m
@@ -59,8 +61,9 @@ class DriftFilter:
         noise = sigma_m**2 + (RIPPLE * math.hypot(*seen)) ** 2 + 1.0
         if self.seconds is None or self.refused >= PATIENCE:
             along_m, a_m, (p, q, r) = seen.along_m, seen.a_m, (noise, 0.0, noise)
+            self.fixes = 0
         else:
-            (along_m, a_m), (p, q, r) = self.at(seconds, rate_rad_s), self._doubt(seconds, rate_rad_s)
+            (along_m, a_m), (p, q, r) = self.at(seconds, rate_rad_s), self.doubt(seconds, rate_rad_s)
             miss_m, total = seen.along_m - along_m, p + noise
             if miss_m**2 > GATE_SIGMAS**2 * total:
                 self.refused += 1
@@ -68,15 +71,16 @@ class DriftFilter:
             along_m, a_m = along_m + p / total * miss_m, a_m + q / total * miss_m
             p, q, r = p * noise / total, q * noise / total, r - q * q / total
         self.seconds, self.along_m, self.a_m, self.variances, self.refused = seconds, along_m, a_m, (p, q, r), 0
-        while self.burns and self.burns[0][0] < seconds:
+        self.fixes += 1
+        while self.burns and self.burns[0][0] <= seconds:
             self.burns.popleft()
         return True
 
-    def _doubt(self, seconds: float, rate_rad_s: float) -> tuple[float, float, float]:
+    def doubt(self, seconds: float, rate_rad_s: float) -> tuple[float, float, float]:
         elapsed_s = seconds - (self.seconds or 0.0)
         (p, q, r), slope = self.variances, -1.5 * rate_rad_s * elapsed_s
         p, q = p + 2 * slope * q + slope * slope * r, q + slope * r
-        kicks = [(seconds - t, (BURN_SIGMA * step_m) ** 2) for t, _, step_m in self.burns if t < seconds]
+        kicks = [(seconds - t, (BURN_SIGMA * step_m) ** 2) for t, _, step_m in self.burns if t <= seconds]
         for since_s, variance in (*kicks, (elapsed_s / 2, WANDER_M2_S * elapsed_s)):
             slope = -1.5 * rate_rad_s * since_s
             p, q, r = p + slope * slope * variance, q + slope * variance, r + variance
@@ -88,10 +92,19 @@ class DriftKeeper:
 
     def __init__(self) -> None:
         self.filter = DriftFilter()
-        self.error: Offsets | None = None
-        """The last fix less its target."""
+        self.seen = self.error = Offsets()
+        """The last fix, and that less its target. The δe and δi of both take in the burns since."""
         self.owed_m = [0.0] * 4
         """The changes to δe and δi that are due and not yet made."""
+
+    def track(self, seconds: float, rate_rad_s: float, perilune_rate_rad_s: float) -> Track | None:
+        """Where we are now, for the neighbours. None until enough fixes have shown the drift."""
+        if self.filter.seconds is None or self.filter.fixes < SETTLED_FIXES:
+            return None
+        along_m, a_m = self.filter.at(seconds, rate_rad_s)
+        along_m2, _, a_m2 = self.filter.doubt(seconds, rate_rad_s)
+        turned = Track(self.seen, 0.0, 0.0).after(seconds - self.filter.seconds, rate_rad_s, perilune_rate_rad_s)
+        return Track(Offsets(a_m, along_m, *turned.offsets[2:]), math.sqrt(abs(a_m2)), math.sqrt(abs(along_m2)))
 
     def wish_rtn_m_s(
         self, seconds: float, aim_m: float, latitude_rad: float, rate_rad_s: float, settings: DriftSettings
@@ -111,8 +124,6 @@ class DriftKeeper:
 
     def accrue(self, elapsed_s: float, settings: DriftSettings) -> None:
         """Make a part of the error due, and never more than all of it."""
-        if self.error is None:
-            return
         share = min(elapsed_s / settings.holding, 1.0)
         for k in (0, 2):
             x_m, y_m = self.error[k + 2 : k + 4]
@@ -121,9 +132,12 @@ class DriftKeeper:
             self.owed_m[k : k + 2] = owed_x_m * cut, owed_y_m * cut
 
     def burned(self, seconds: float, delta_v_rtn_m_s: Vector, latitude_rad: float, rate_rad_s: float) -> None:
-        """Gauss's equations for a near-circular orbit. What a tangential burn does to δe shows in the next fix."""
+        """Gauss's equations for a near-circular orbit. What a tangential burn does to δe was not asked for."""
         radial_m, tangential_m, normal_m = (part / rate_rad_s for part in delta_v_rtn_m_s)
         cos, sin = math.cos(latitude_rad), math.sin(latitude_rad)
         made_m = (radial_m * sin, -radial_m * cos, normal_m * cos, normal_m * sin)
         self.owed_m = [owed - made for owed, made in zip(self.owed_m, made_m, strict=True)]
+        aside_m = (2 * tangential_m * cos, 2 * tangential_m * sin, 0.0, 0.0)
+        undone = Offsets(0.0, 0.0, *(-made - aside for made, aside in zip(made_m, aside_m, strict=True)))
+        self.seen, self.error = self.seen.less(undone), self.error.less(undone)
         self.filter.burns.append((seconds, -2 * radial_m, 2 * tangential_m))

@@ -1,10 +1,15 @@
 """Orbits measured in axes of our choosing, which lie in or near their plane. Compiled, as each cycle needs them."""
 
 import math
+import operator
 from typing import NamedTuple
 
+import numpy as np
+
 from fsw.accelerate import accelerate, compilable
+from fsw.astro.elements import from_state, to_state
 from fsw.astro.kepler import mean_anomaly, mean_motion_rad_s, true_anomaly, wrap
+from fsw.astro.relative import Relative, from_relative
 from fsw.astro.vectors import cross, dot, norm, plus, scaled, unit
 from fsw.units import Vector
 
@@ -32,6 +37,9 @@ class Offsets(NamedTuple):
     ix_m: float = 0.0
     iy_m: float = 0.0
 
+    def less(self, other: "Offsets") -> "Offsets":
+        return Offsets(*map(operator.sub, self, other))
+
 
 def plane_axes(position: Vector, velocity: Vector, toward: Vector) -> Axes:
     """The first axis is as near to `toward` as the orbit's plane allows, and the third is its normal."""
@@ -57,6 +65,20 @@ def offsets(chief: PlaneOrbit, deputy: PlaneOrbit) -> Offsets:
         -a * dot(normal, chief.axes[1]),
         a * dot(normal, chief.axes[0]),
     )
+
+
+def deputy_state(state: np.ndarray, axes: Axes, wanted: Offsets, gm: float) -> np.ndarray:
+    """The state that has these offsets from `state`, in whose plane the axes lie. It is NaN if no orbit has them."""
+    try:
+        chief = from_state(state[:3], state[3:], gm)
+        # Relative elements count from the node on the ICRF's equator.
+        node = (math.cos(chief.raan_rad), math.sin(chief.raan_rad), 0.0)
+        turn = complex(dot(axes[0], node), dot(axes[1], node)) * chief.a_m
+        e, i = complex(wanted.ex_m, wanted.ey_m) / turn, complex(wanted.ix_m, wanted.iy_m) / turn
+        relative = Relative(wanted.a_m / chief.a_m, wanted.along_m / chief.a_m, e.real, e.imag, i.real, i.imag)
+        return np.concatenate(to_state(from_relative(chief, relative), gm))
+    except (ValueError, ArithmeticError):
+        return np.full(6, math.nan)
 
 
 @compilable

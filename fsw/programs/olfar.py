@@ -2,11 +2,11 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import combinations
 from typing import Annotated, Any
 
-from fsw.agent import Fix, Inputs, Outputs
+from fsw.agent import Burn, Fix, Inputs, Outputs, Packet
 from fsw.astro.coast import coast
 from fsw.astro.kepler import mean_motion_rad_s
 from fsw.astro.rtn import from_rtn, to_rtn
@@ -16,10 +16,12 @@ from fsw.control.pulses import ZERO
 from fsw.crosslink.heartbeat import Status
 from fsw.guidance.aperture import Aperture, EarthTrack, safe_spacing_m
 from fsw.guidance.drift import DriftKeeper, DriftSettings
-from fsw.guidance.plane import Axes, Offsets, offsets, plane_orbit
+from fsw.guidance.plane import Axes, offsets, plane_orbit
 from fsw.health.settings import HealthSettings
 from fsw.programs.member import Member, MemberSettings
+from fsw.programs.track_pilot import TrackPilot
 from fsw.safety.guard import GuardSettings
+from fsw.safety.tracks import TRACK_BYTES, Track
 from fsw.science.passes import next_node_s, shadow_s
 from fsw.science.scheduler import Activity, Scheduler
 from fsw.settings import from_plain
@@ -29,6 +31,9 @@ UNMODELLED_M_S2 = 1e-4
 """What a coast about the Moon leaves out."""
 MOST_PASSES = 64
 """Forecast in one cycle."""
+SHARED_WINDOWS = 7
+"""They fit in a heartbeat beside the track."""
+MOST_UNREAD = 1024
 
 
 @dataclass(frozen=True)
@@ -47,10 +52,12 @@ class ObservingSettings:
 @dataclass(frozen=True)
 class OlfarSettings(MemberSettings):
     period: Annotated[float, Unit("s", at_least=10)] = 7200.0
-    duty: Annotated[float, Unit(above=0, at_most=1)] = 0.02
+    duty: Annotated[float, Unit(above=0, at_most=1)] = 0.005
     telemetry_every: Annotated[int, Unit(at_least=1)] = 12
     health: HealthSettings = field(default_factory=lambda: HealthSettings(forget=86_400.0, retry=86_400.0))
-    avoidance: GuardSettings = field(default_factory=lambda: GuardSettings(500.0, 50.0, 14_400.0, 14_400.0))
+    avoidance: GuardSettings = field(
+        default_factory=lambda: GuardSettings(keep_out=500.0, margin=50.0, horizon=14_400.0, reaction=14_400.0)
+    )
     aperture: Aperture = field(default_factory=Aperture)
     observing: ObservingSettings = field(default_factory=ObservingSettings)
     drift: DriftSettings = field(default_factory=DriftSettings)
@@ -66,22 +73,27 @@ class Olfar(Member):
         self.earth = EarthTrack(config.epoch_tt_s)
         self.leaders: deque[Fix] = deque(maxlen=64)
         """Kept to compare late uploads with."""
-        self.rate_rad_s = self.side = 0.0
+        self.rate_rad_s = self.side = self.sigma_m = self.forecast_s = 0.0
+        self.heard: dict[str, tuple[int, Track]] = {}
+        """Each neighbour's last track, with its time."""
+        self.unread: deque[Packet] = deque(maxlen=MOST_UNREAD)
+        self.switch_ns: int | None = None
+        """The onboard time of the next wake, if that is only to switch the payload."""
+        self.core_wake_ns = 0
         super().__init__(config)
+        self.pilot: TrackPilot = TrackPilot(self.pilot)
 
     def configure(self) -> None:
         super().configure()
         _check_settings(self.settings)
         self.slot: Vector = self.settings.aperture.slots[self.config.members.index(self.config.name)]
         rules = self.settings.observing
-        self.scheduler = Scheduler(
-            [
-                Activity("trim", 0, settle_s=rules.settle),
-                Activity("observe", 1, ("quiet", "shadow"), shortest_s=rules.shortest, agree_s=rules.agree),
-                Activity("burn", 2, settle_s=rules.settle),
-            ]
-        )
-        self.forecast_s = 0.0
+        activities = [
+            Activity("trim", 0, settle_s=rules.settle),
+            Activity("observe", 1, ("quiet", "shadow"), shortest_s=rules.shortest, agree_s=rules.agree),
+            Activity("burn", 2, settle_s=rules.settle),
+        ]
+        self.scheduler, self.forecast_s = Scheduler(activities), 0.0
 
     def obey(self, name: str, arguments: Any) -> None:
         super().obey(name, arguments)
@@ -93,32 +105,64 @@ class Olfar(Member):
         return super().next_cycle_ns() + min(SECOND_NS, self.period_ns // 200)
 
     def _step(self, inputs: Inputs) -> Outputs:
-        self._measure(inputs)
-        outputs = super()._step(inputs)
-        if outputs.burn is not None:
-            self._note_burn()
-        due = self.scheduler.advance(self.now_ns) == "observe"
+        """A wake that only switches the payload skips the core, and keeps its packets for the next that does not."""
+        self.unread.extend(inputs.packets)
+        news = inputs.commands or inputs.upload or inputs.delta_v_icrf_m_s
+        if self.switch_ns is not None and abs(inputs.now_ns - self.switch_ns) < SECOND_NS and not news:
+            outputs, now_ns = Outputs(self.core_wake_ns), self.nav.clock.mission_ns(inputs.now_ns)
+        else:
+            self._measure(inputs)
+            inputs = replace(inputs, packets=list(self.unread))
+            self.unread.clear()
+            outputs = super()._step(inputs)
+            self.core_wake_ns, now_ns = outputs.wake_ns or inputs.now_ns, self.now_ns
+        due = self.scheduler.advance(now_ns) == "observe"
         allowed = self.status != Status.LOST and not (self.memory.get("paused") or self.memory.get("safe"))
-        outputs.observing = due and allowed and not self.propulsion.is_busy(self.now_ns)
-        change_ns = self.scheduler.next_change_ns("observe")
-        if change_ns is not None and outputs.wake_ns is not None:
-            outputs.wake_ns = min(outputs.wake_ns, inputs.now_ns + change_ns - self.now_ns)
+        outputs.observing = due and allowed and not self.propulsion.is_busy(now_ns)
+        change_ns, self.switch_ns = self.scheduler.next_change_ns("observe"), None
+        if change_ns is not None and (wake_ns := self.nav.clock.onboard_ns(change_ns) + 1) < self.core_wake_ns:
+            outputs.wake_ns = self.switch_ns = wake_ns
         return outputs
 
     def _cycle(self) -> None:
         self.scheduler.advance(self.now_ns)
         self._forecast()
-        for peer in self.roster.trusted(self.now_ns, self.period_ns):
-            self.scheduler.hear(peer.beat.share if peer.beat else None)
+        beats = {peer.name: peer.beat for peer in self.roster.trusted(self.now_ns, self.period_ns) if peer.beat}
+        shares = {name: beat.share for name, beat in beats.items() if type(beat.share) is bytes}
+        self.scheduler.hear(*(share[TRACK_BYTES:] for share in shares.values()))
+        for name, share in shares.items():
+            if track := Track.decode(share[:TRACK_BYTES]):
+                self.heard[name] = beats[name].time_ns, track
+        self._watch()
         super()._cycle()
 
     def share(self) -> bytes:
-        return self.scheduler.share()
+        track = self._track()
+        return (track.encode() if track else bytes(TRACK_BYTES)) + self.scheduler.share(SHARED_WINDOWS)
+
+    def _track(self) -> Track | None:
+        return self.keeper.track(self.now_ns / SECOND_NS, self.rate_rad_s, self.settings.aperture.perilune_rate)
+
+    def _watch(self) -> None:
+        """Give the pilot each neighbour as it is now."""
+        own, state, forget_ns = self._track(), self.nav.state(), to_ns(self.settings.health.forget)
+        self.heard = {name: last for name, last in self.heard.items() if self.now_ns - last[0] <= forget_ns}
+        if own is None or state is None:
+            self.pilot.tracks = {}
+            return
+        rates_rad_s = self.rate_rad_s, self.settings.aperture.perilune_rate
+        tracks = {
+            name: track.after((self.now_ns - then_ns) / SECOND_NS, *rates_rad_s).less(own)
+            for name, (then_ns, track) in self.heard.items()
+        }
+        x, y, z, vx, vy, vz = state.tolist()
+        axes = self._axes((x, y, z), (vx, vy, vz), self.now_ns / SECOND_NS)
+        self.pilot.watch(tracks, axes, self.rate_rad_s, self.sigma_m)
 
     def telemetry(self) -> dict[str, float]:
-        error = self.keeper.error
-        if error is None:
+        if not self.rate_rad_s:
             return {}
+        error = self.keeper.error
         return {
             "observing_side": self.side,
             "along_track_error_m": error.along_m,
@@ -129,7 +173,7 @@ class Olfar(Member):
     def guide(self) -> Vector:
         self.propulsion.forgive()  # A wish carried over would be for another place in the orbit.
         own, aperture, rules = self.nav.state(), self.settings.aperture, self.settings.drift
-        if own is None or not self.leaders or self.keeper.error is None:
+        if own is None or not self.rate_rad_s:
             return ZERO
         now_s, state = self.now_ns / SECOND_NS, own.tolist()
         then_s, leader = now_s + rules.lead, self.leaders[-1]
@@ -143,8 +187,12 @@ class Olfar(Member):
         busy_s = self.propulsion.slew_s(self.now_ns, wish, own) + norm(wish) / self.propulsion.acceleration_m_s2
         return wish if self.scheduler.is_free("trim", self.now_ns, self.now_ns + to_ns(busy_s) + 1) else ZERO
 
-    def _note_burn(self) -> None:
-        """Whatever its cause. One for avoidance or on command takes its time from a window."""
+    def fire(self, burn: Burn) -> None:
+        self._watch()
+        super().fire(burn)
+
+    def flown(self, as_asked: bool) -> None:
+        """Note a burn, whatever its cause. One for avoidance or on command takes its time from a window."""
         own, burn, end_ns = self.nav.state(), self.outputs.burn, self.propulsion.busy_until_ns
         if own is None or burn is None or not burn.duration_ns:
             return
@@ -153,8 +201,7 @@ class Olfar(Member):
         if self.rate_rad_s:
             state = own.tolist()
             made = to_rtn(state[:3], state[3:], self.propulsion.delta_v_icrf_m_s(burn, own))
-            middle_s = (end_ns - burn.duration_ns / 2) / SECOND_NS
-            self.keeper.burned(middle_s, made, self._latitude_rad(state), self.rate_rad_s)
+            self.keeper.burned(self.now_ns / SECOND_NS, made, self._latitude_rad(state), self.rate_rad_s)
 
     def _axes(self, position: Vector, velocity: Vector, seconds: float) -> Axes:
         axes: Axes = self.settings.aperture.axes(position, velocity, seconds, self.config.body.pole_icrf)
@@ -193,7 +240,7 @@ class Olfar(Member):
         if self.keeper.filter.measure(seconds, seen, sigma_m, self.rate_rad_s):
             self.side = aperture.side(self.earth.at(seconds), axes)
             target = aperture.target(self.slot, seconds, self.side)
-            self.keeper.error = Offsets(*(have - want for have, want in zip(seen, target, strict=True)))
+            self.keeper.seen, self.keeper.error, self.sigma_m = seen, seen.less(target), sigma_m
 
     def _forecast(self) -> None:
         """Offer the scheduler each pass through a node that has come within the horizon."""

@@ -1,6 +1,8 @@
 """One spacecraft's timeline: activities with priorities and constraints, at times agreed with its neighbours."""
 
+import math
 import struct
+from bisect import bisect_right
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -18,7 +20,7 @@ _WIRE = struct.Struct("<BIH")
 
 @dataclass(frozen=True)
 class Activity:
-    """Something that has the spacecraft to itself. Of two that clash, the higher priority wins, else the first booked."""
+    """Something that has the spacecraft to itself. In a clash the higher priority wins, else the first booked."""
 
     name: str
     priority: int = 0
@@ -33,6 +35,15 @@ class Activity:
     """After it, nothing that it wins against may begin for this long."""
     agree_s: float = 0.0
     """How far a neighbour may move each end inward. With 0 the activity is not shared."""
+
+    def __post_init__(self) -> None:
+        lengths_s = (self.shortest_s, self.settle_s, self.agree_s, self.longest_s or 0.0)
+        if not all(0 <= length_s < math.inf for length_s in lengths_s):
+            raise ValueError(f"activity {self.name!r}: its times must be finite, and not negative")
+        if self.longest_s is not None and self.longest_s < self.shortest_s:
+            raise ValueError(f"activity {self.name!r}: longest_s is under shortest_s, so it could never be booked")
+        if isinstance(self.within, str) or isinstance(self.outside, str):
+            raise ValueError(f"activity {self.name!r}: within and outside are tuples of names, such as ('shadow',)")
 
 
 @dataclass(slots=True)
@@ -87,8 +98,13 @@ class Scheduler:
     def advance(self, now_ns: int) -> str | None:
         """Forget what is over, and name the activity under way."""
         self.now_ns = now_ns
-        self.bookings = [b for b in self.bookings if now_ns < b.end_ns + to_ns(b.activity.settle_s)]
-        return next((b.activity.name for b in self.bookings if b.start_ns <= now_ns < b.end_ns), None)
+        self.bookings = [
+            b for b in self.bookings if now_ns < b.end_ns or now_ns < b.end_ns + to_ns(b.activity.settle_s)
+        ]
+        for booking in self.bookings:
+            if now_ns < booking.end_ns:
+                return booking.activity.name if booking.start_ns <= now_ns else None
+        return None
 
     def next_change_ns(self, name: str | None = None) -> int | None:
         """When something, or the activity named, next begins or ends."""
@@ -97,29 +113,31 @@ class Scheduler:
                 return booking.start_ns if booking.start_ns > self.now_ns else booking.end_ns
         return None
 
-    def share(self) -> bytes:
-        """The first shared bookings to come, in at most 64 bytes. One that is over 18 h long is left out."""
+    def share(self, most: int = MOST_SHARED) -> bytes:
+        """The first shared bookings to come: 1 byte, and 7 for each. One that is over 18 h long is left out."""
         names, records = list(self.activities), []
         for booking in self.bookings:
             start_s, length_s = booking.start_ns // SECOND_NS, (booking.end_ns - booking.start_ns) // SECOND_NS
             whole = booking.end_ns > self.now_ns and 0 <= start_s < 2**32 and length_s < 2**16
             if booking.activity.agree_s and whole:
                 records.append(_WIRE.pack(names.index(booking.activity.name), start_s, length_s))
-        return _VERSION + b"".join(records[:MOST_SHARED])
+        return _VERSION + b"".join(records[:most])
 
-    def hear(self, share: Any) -> None:
-        """Take in what a neighbour's `share` gave. Anything else is ignored."""
-        if type(share) is not bytes or share[:1] != _VERSION or len(share) % _WIRE.size != 1:
-            return
-        activities = list(self.activities.values())
-        for number, start_s, length_s in _WIRE.iter_unpack(share[1 : 1 + MOST_SHARED * _WIRE.size]):
+    def hear(self, *shares: Any) -> None:
+        """Take in what neighbours' `share` gave. Anything else is ignored."""
+        records: set[tuple[int, int, int]] = set()
+        for share in shares:
+            if type(share) is bytes and share[:1] == _VERSION and len(share) % _WIRE.size == 1:
+                records.update(_WIRE.iter_unpack(share[1 : 1 + MOST_SHARED * _WIRE.size]))
+        activities, ends_ns = list(self.activities.values()), [booking.end_ns for booking in self.bookings]
+        for number, start_s, length_s in sorted(records):
             start_ns, end_ns = start_s * SECOND_NS, (start_s + length_s) * SECOND_NS
-            for booking in self.bookings:
+            for booking in self.bookings[bisect_right(ends_ns, start_ns) :]:
                 if booking.start_ns >= end_ns:
                     break
-                if start_ns < booking.end_ns and number < len(activities) and booking.activity == activities[number]:
-                    if start_ns > booking.start_ns or end_ns < booking.end_ns:
-                        self._agree(booking, start_ns, end_ns)
+                narrower = start_ns > booking.start_ns or end_ns < booking.end_ns
+                if narrower and number < len(activities) and booking.activity.name == activities[number].name:
+                    self._agree(booking, start_ns, end_ns)
 
     def _agree(self, booking: Booking, start_ns: int, end_ns: int) -> None:
         """An end that is too far from our own forecast is not believed, which bounds what a liar can cost."""
@@ -128,7 +146,8 @@ class Scheduler:
             start_ns = booking.start_ns
         if not last_ns - slack_ns <= end_ns < booking.end_ns:
             end_ns = booking.end_ns
-        booking.start_ns, booking.end_ns = start_ns, end_ns
+        if _fits(booking.activity, start_ns, end_ns):
+            booking.start_ns, booking.end_ns = start_ns, end_ns
 
     def _taken(self, activity: Activity) -> list[Span]:
         """The times that are closed to this activity."""

@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fsw.guidance.aperture import Aperture, safe_spacing_m
-from fsw.programs.olfar import ObservingSettings
 from sim.design.olfar.assignment import Model, Room, Score, optimise
 from sim.design.olfar.flown import Flown
 from sim.design.olfar.reference import Reference
@@ -25,12 +24,12 @@ MOVES_EACH = 60
 
 @dataclass(frozen=True)
 class Brief:
-    count: int = 50
-    reference: Reference = Reference(680e3)
-    duration_s: float = TWO_YEARS_S
-    room: Room = Room(50e3, 4e3)
-    window_rad: float = ObservingSettings().window
-    seed: int = 1
+    count: int
+    reference: Reference
+    duration_s: float
+    room: Room
+    window_rad: float
+    seed: int
 
     @property
     def hours(self) -> float:

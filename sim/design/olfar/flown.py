@@ -5,11 +5,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from fsw.astro.elements import from_state, to_state
-from fsw.astro.relative import Relative, from_relative
+from fsw.astro.elements import from_state
 from fsw.astro.vectors import axes_about
 from fsw.guidance.aperture import Aperture, EarthTrack
-from fsw.guidance.plane import Axes, Offsets, offsets, plane_orbit
+from fsw.guidance.plane import Axes, Offsets, deputy_state, offsets, plane_orbit
 from fsw.units import SECOND_NS, Vector
 from sim.design.olfar.reference import EARTH_RATE_RAD_S, RADIUS_M, Reference
 from sim.errors import InputError
@@ -49,14 +48,8 @@ class Flown:
 
     def deputy(self, wanted: Offsets) -> np.ndarray:
         """The state at the epoch that has these offsets from the reference."""
-        gm, a_m = self.body.gm_m3_s2, self.reference.a_m
-        chief = from_state(self.state[:3], self.state[3:], gm)
-        axes = np.array(self.axes(Aperture(node=self.node_rad), self.state, 0.0))
-        # Relative elements count from the node on the ICRF's equator.
-        x, y, _ = axes @ [math.cos(chief.raan_rad), math.sin(chief.raan_rad), 0.0]
-        e, i = (complex(*pair) / complex(x, y) / a_m for pair in (wanted[2:4], wanted[4:]))
-        relative = Relative(wanted.a_m / a_m, wanted.along_m / a_m, e.real, e.imag, i.real, i.imag)
-        return np.concatenate(to_state(from_relative(chief, relative), gm))
+        axes = self.axes(Aperture(node=self.node_rad), self.state, 0.0)
+        return deputy_state(self.state, axes, wanted, self.body.gm_m3_s2)
 
     def fit(self, duration_s: float) -> Aperture:
         """Fly the reference with one close deputy, and fit the rates at which δi and δe turn."""

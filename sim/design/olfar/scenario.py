@@ -31,7 +31,7 @@ _VEHICLE = {
 _NOTES = {
     "leader": "The reference orbit. Every member has its ephemeris.",
     "spacecraft.place": "Each starts in its slot.",
-    "spacecraft.settings": "A slot is a·δe (two components) and a·δi, in metres. The rates are fitted to the real field.",
+    "spacecraft.settings": "A slot is a·δe (two parts) and a·δi, in metres. The rates are fitted to the real field.",
     "ground_station": "It hears one member's heartbeats, while the Moon is not in the way.",
     "links.edges": "Each member talks to those nearest in δe, which are the ones that pass closest.",
 }
