@@ -68,21 +68,21 @@ def _comment(text: str) -> list[str]:
 def _pairs(table: Mapping[str, Any], prefix: str, notes: Mapping[str, str]) -> list[str]:
     lines = []
     for key, value in table.items():
-        lines += [*_comment(notes.get(prefix + key, "")), f"{_key(key)} = {_value(value)}"]
+        lines += [*_comment(notes.get(prefix + key, "")), f"{_key(key)} = {toml_value(value)}"]
     return lines
 
 
 def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
+    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else toml_value(key)
 
 
-def _value(value: Any) -> str:
+def toml_value(value: Any) -> str:
     if hasattr(value, "tolist"):
         value = value.tolist()
     if isinstance(value, Mapping):
-        return "{ " + ", ".join(f"{_key(k)} = {_value(v)}" for k, v in value.items()) + " }" if value else "{}"
+        return "{ " + ", ".join(f"{_key(k)} = {toml_value(v)}" for k, v in value.items()) + " }" if value else "{}"
     if isinstance(value, Sequence) and not isinstance(value, str):
-        items = [_value(item) for item in value]
+        items = [toml_value(item) for item in value]
         line = f"[{', '.join(items)}]"
         return line if len(line) <= WIDEST else "[\n" + "".join(f"    {item},\n" for item in items) + "]"
     return repr(value) if isinstance(value, float) else json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
