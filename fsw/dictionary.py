@@ -81,6 +81,11 @@ TELEMETRY = {
     "records_stored": Channel("Telemetry records that wait on board for a link."),
     "records_dropped": Channel("Records lost to a full store."),
     "records_received": Channel("Records that a ground station has received."),
+    "lead_s": Channel("How much sooner than its partner it crosses the equator.", "s"),
+    "lead_rate_s_d": Channel("The rate of that lead.", "s/d"),
+    "crossover_m": Channel("The least distance forecast at the polar crossovers of the next six hours.", "m"),
+    "worst_gap_s": Channel("The least that the gap at the crossovers could be, while the partner is silent.", "s"),
+    "eccentricity_error": Channel("From the frozen eccentricity vector, as known on board."),
 }
 
 HOUSEKEEPING = {
@@ -119,4 +124,6 @@ EVENTS = {
     "release-postponed": "The mothercraft keeps a satellite for another revolution; the detail gives the reason.",
     "deployment-complete": "The mothercraft has released all, and is in its relay orbit.",
     "records-received": "A ground station received stored telemetry; the detail holds it.",
+    "pair-burn": "A member of a pair asked for a burn; the detail gives the reason and the size.",
+    "crossover-alert": "A polar crossover is forecast to be too close.",
 }

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from sim.analysis.own_checks import SwarmState
+    from sim.console.client import Console
     from sim.engine.replay import replay
     from sim.engine.runs import resume, run
     from sim.errors import InputError, RunError
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
 
 __all__ = [
     "Condition",
+    "Console",
     "Fault",
     "InputError",
     "RemoteOptions",
@@ -32,6 +34,7 @@ __all__ = [
 # Looked up on first use, so that the command line starts without numba.
 _HOMES = {
     "sim.analysis.own_checks": ("SwarmState",),
+    "sim.console.client": ("Console",),
     "sim.engine.replay": ("replay",),
     "sim.engine.runs": ("resume", "run"),
     "sim.errors": ("InputError", "RunError"),

@@ -56,7 +56,8 @@ class Ground(Agent):
                 raise ValueError(f"there is no spacecraft {order['spacecraft']!r}")
             if len(self.waiting) >= MOST_WAITING:
                 raise ValueError(f"{MOST_WAITING} commands are already waiting for an acknowledgement")
-            parts = relay.command_parts(Command(order["name"], _arguments(order), command.id))
+            arguments = for_target(order["name"], order.get("arguments", {}), order["spacecraft"])
+            parts = relay.command_parts(Command(order["name"], arguments, command.id))
         except ValueError as reason:
             return Event("command-failed", {"command": command.name, "id": command.id, "reason": str(reason)})
         self.serial += 1
@@ -95,9 +96,8 @@ class Ground(Agent):
         return frames
 
 
-def _arguments(order: Mapping[str, Any]) -> Mapping[str, Any]:
+def for_target(command: str, arguments: Mapping[str, Any], target: str) -> Mapping[str, Any]:
     """A `formation` command goes up with only its target's station, so that it fits one frame in any swarm."""
-    arguments, name = order.get("arguments", {}), order["spacecraft"]
-    if order["name"] == "formation" and name in arguments.get("stations", {}):
-        return {"stations": {name: arguments["stations"][name]}}
+    if command == "formation" and target in arguments.get("stations", {}):
+        return {"stations": {target: arguments["stations"][target]}}
     return arguments

@@ -10,6 +10,7 @@ from typing import Any
 
 import pyarrow as pa
 
+from sim.console.journal import DOWNLINK, JOURNAL
 from sim.engine.driver import Watcher
 from sim.engine.runs import fly
 from sim.engine.simulation import RemoteFactory
@@ -40,8 +41,14 @@ def replay(folder: str | Path, *, threads: int | None = None, watcher: Watcher =
 
         boards = partial(recorded_crew, source)
     with tempfile.TemporaryDirectory(prefix="volery-replay-") as scratch:
-        digest = fly(scenario, Path(scratch), None, False, threads, boards, watcher).digest
-        found = [(*first, name) for name in DIGESTED if (first := _first_difference(name, source, Path(scratch)))]
+        if (source / JOURNAL).is_file():
+            from sim.console.rerun import rerun
+
+            digest = rerun(scenario, source, Path(scratch), threads, boards, watcher).digest
+        else:
+            digest = fly(scenario, Path(scratch), None, False, threads, boards, watcher).digest
+        compared = (*DIGESTED, DOWNLINK)
+        found = [(*first, name) for name in compared if (first := _first_difference(name, source, Path(scratch)))]
     if not found:
         return Replay(recorded, digest, None if digest == recorded else "The records agree, but not the stored digest.")
     earliest = min(found, key=lambda difference: difference[0])

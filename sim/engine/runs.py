@@ -3,10 +3,13 @@
 import json
 import os
 import shlex
+from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
+from sim.analysis.monitor import Requirement
+from sim.console.journal import JOURNAL
 from sim.engine.driver import Driver, Watcher
 from sim.engine.simulation import RemoteFactory, Simulation
 from sim.errors import InputError, RunError
@@ -69,6 +72,10 @@ def resume(
     if out is None and (source / "summary.json").is_file():
         watcher.say(f"{source} had already finished.")
         return _with_report(open_run(source)) if report else open_run(source)
+    if (source / JOURNAL).is_file():
+        from sim.console.rerun import salvage
+
+        return salvage(source, branching=out is not None, report=report)
     scenario, before_ns = extend(load(source / "scenario.toml"), read_toml(Path(add)) if add else {}, str(add))
     snapshot = checkpoint.latest(source, checkpoint.fingerprint(scenario), before_ns, watcher.say)
     if out is not None:
@@ -129,9 +136,11 @@ def _fly_to_end(simulation: Simulation, snapshot: dict[str, Any] | None, watcher
     return metrics
 
 
-def conclude(simulation: Simulation, more_metrics: dict[str, Any], report: bool) -> Run:
+def conclude(
+    simulation: Simulation, more_metrics: dict[str, Any], report: bool, more_requirements: Sequence[Requirement] = ()
+) -> Run:
     """Close the records and write the summary, which marks the run as finished, and then the report."""
-    result = Run(simulation.finish(more_metrics), simulation.recorder.folder)
+    result = Run(simulation.finish(more_metrics, more_requirements), simulation.recorder.folder)
     if result.folder is None:
         return result
     run_folder.write_whole(result.folder / "summary.json", json.dumps(result.summary, indent=1).encode() + b"\n")

@@ -1,13 +1,14 @@
 """A run in progress: built from a scenario, moved on an instant at a time, saved and restored."""
 
 import dataclasses
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 from pydantic import BaseModel
 
 from fsw.units import SECOND_NS
+from sim.analysis.monitor import Requirement
 from sim.engine.agenda import Agenda, Phase
 from sim.engine.crew import RemoteCrew
 from sim.engine.flight import Flight
@@ -37,6 +38,8 @@ class Simulation:
         world = World(scenario, self.truth, Sky(scenario), self.agenda, recorder)
         self.remote = remote(scenario, recorder, self._note) if remote else None
         self.flight = Flight(world, self.remote)
+        self.companion: Any = None
+        """Plain data that lives beside the flight, and is saved and restored with it."""
         self._orders: dict[int, list[Order]] = {}
 
     @property
@@ -62,11 +65,13 @@ class Simulation:
             if time_ns > after_ns:
                 self.agenda.slot(time_ns, Phase.COMMANDS)
 
-    def run_instant(self, now_ns: int) -> None:
-        """Do all that is due at `now_ns`, which is `agenda.next_ns()`."""
+    def run_instant(self, now_ns: int, orders: list[Order] | None = None) -> None:
+        """Do all that is due at `now_ns`, which is no later than `agenda.next_ns()`, after delivering any `orders`."""
         if self.remote is not None:
             self.remote.pace(now_ns)
         self.flight.advance(now_ns)
+        if orders:
+            self.flight.deliver(orders)
         self.agenda.run_instant(now_ns)
 
     def _handle(self, now_ns: int, phase: Phase, due: list[Any]) -> None:
@@ -92,13 +97,14 @@ class Simulation:
 
     def snapshot(self) -> dict[str, Any]:
         """Between two instants. It raises `NotDataError` if an agent holds something that cannot be saved."""
-        state = (self.flight, self.agenda.slots, self.truth.snapshot())
+        state = (self.flight, self.companion, self.agenda.slots, self.truth.snapshot())
         frozen = freeze(state, self._known(), trusted_packages(self.scenario))
         return {"time_ns": self.now_ns, "state": frozen, "records": self.recorder.snapshot()}
 
     def restore(self, snapshot: Mapping[str, Any]) -> None:
         """The scenario may have gained faults and commands, so long as they come after the snapshot."""
-        self.flight, slots, truth = thaw(snapshot["state"], self._known(), trusted_packages(self.scenario))
+        state = thaw(snapshot["state"], self._known(), trusted_packages(self.scenario))
+        self.flight, self.companion, slots, truth = state
         self.truth.restore(truth)
         self.agenda.restore(slots)
         self.recorder.restore(snapshot["records"])
@@ -115,7 +121,7 @@ class Simulation:
         _gather_tables("document", scenario.document, known)
         return known
 
-    def finish(self, more_metrics: Mapping[str, Any]) -> dict[str, Any]:
+    def finish(self, more_metrics: Mapping[str, Any], more_requirements: Sequence[Requirement] = ()) -> dict[str, Any]:
         """Close the records, and return the summary."""
         flight, scenario, world = self.flight, self.scenario, self.flight.world
         flight.network.close()
@@ -123,13 +129,14 @@ class Simulation:
         for monitor in flight.monitors:
             metrics |= monitor.metrics()
         requirements = [requirement for monitor in flight.monitors for requirement in monitor.requirements()]
+        requirements += more_requirements
         states, dry_mass_kg = world.states().tolist(), world.dry_mass_kg.tolist()
         return {
             "format_version": FORMAT_VERSION,
             "name": scenario.name,
             "epoch": scenario.epoch.iso(),
             "body": scenario.body.name,
-            "duration_s": scenario.duration_ns / SECOND_NS,
+            "duration_s": self.now_ns / SECOND_NS,
             "seed": scenario.seed,
             "passed": all(requirement.passed for requirement in requirements),
             "digest": self.recorder.finish(),

@@ -1,0 +1,92 @@
+"""Opening and closing a session, and playing one again from its log."""
+
+import os
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import Any
+
+from fsw.units import SECOND_NS
+from sim.console import journal
+from sim.console.actions import INSTRUCTOR
+from sim.console.criteria import criteria
+from sim.console.debrief import write_debrief
+from sim.console.session import Session
+from sim.engine.driver import Watcher
+from sim.engine.runs import conclude
+from sim.engine.simulation import RemoteFactory, Simulation
+from sim.errors import InputError
+from sim.record import folder as run_folder
+from sim.record.recorder import Recorder
+from sim.record.result import Run
+from sim.report.wording import elapsed
+from sim.scenario.loader import load
+from sim.scenario.resolved import Scenario
+
+
+@contextmanager
+def opened(scenario: Scenario, folder: Path, threads: int | None, boards: RemoteFactory | None) -> Iterator[Session]:
+    with ExitStack() as stack:
+        stack.enter_context(run_folder.held(folder))
+        recorder = Recorder(folder)
+        stack.callback(recorder.close)
+        simulation = Simulation(scenario, recorder, threads or os.cpu_count() or 1, boards)
+        stack.callback(_release_boards, simulation)
+        yield Session(simulation)
+
+
+def _release_boards(simulation: Simulation) -> dict[str, Any]:
+    remote, simulation.remote = simulation.remote, None
+    return remote.close() if remote else {}
+
+
+def close(session: Session, metrics: dict[str, Any], report: bool) -> Run:
+    """Judge a session that has reached its end, and write its summary, and with `report` its two pages."""
+    simulation = session.simulation
+    if session.end_ns < session.scenario.duration_ns:
+        simulation.flight.assumptions.append(
+            f"The rehearsal was ended early, at {elapsed(session.end_ns / SECOND_NS)}."
+        )
+    result = conclude(simulation, metrics | _release_boards(simulation), report, criteria(session))
+    if report:
+        write_debrief(session, result)
+    return result
+
+
+def rerun(
+    scenario: Scenario, source: Path, target: Path, threads: int | None, boards: RemoteFactory | None, watcher: Watcher
+) -> Run:
+    deeds, _ = journal.read(source)
+    with opened(scenario, target, threads, boards) as session:
+        _play(session, deeds, source)
+        while not session.finished:
+            session.advance(session.now_ns + session.end_ns // 100 + 1)
+            watcher.progress(session.now_ns / session.end_ns)
+        return close(session, {}, report=False)
+
+
+def salvage(folder: Path, branching: bool, report: bool) -> Run:
+    """Finish the folder of a rehearsal that broke off, as if it had been ended at its last action."""
+    deeds, boards = journal.read(folder)
+    if branching:
+        raise InputError(f"{folder}: a rehearsal cannot be branched. Its instructor can rewind it to a bookmark.")
+    if boards:
+        raise InputError(f"{folder}: this rehearsal had boards, whose last replies are lost. Start it again.")
+    with opened(load(folder / "scenario.toml"), folder, None, None) as session:
+        _play(session, deeds, folder)
+        session.act(INSTRUCTOR, "end", {})
+        journal.write(folder, session.deeds)
+        session.advance(session.end_ns)
+        return close(session, {}, report)
+
+
+def _play(session: Session, deeds: list[journal.Deed], folder: Path) -> None:
+    session.advance(0)
+    for number, deed in enumerate(deeds, 2):
+        try:
+            if deed.t_ns < session.now_ns:
+                raise InputError("it is earlier than the line before.")
+            session.advance(deed.t_ns)
+            session.act(deed.role, deed.action, deed.given)
+        except InputError as error:
+            raise InputError(f"{folder / journal.JOURNAL}, line {number}: it cannot be done again: {error}") from None

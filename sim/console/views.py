@@ -1,0 +1,169 @@
+"""What the operator is shown. All of it comes from the desk and the plan."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from fsw.astro.rtn import rtn_axes
+from fsw.dictionary import CHANNELS
+from fsw.units import SECOND_NS
+from sim.console.commands import FIRST_ID, Telecommand
+from sim.console.conductor import Conductor
+from sim.console.criteria import in_words
+from sim.console.forms import command_forms, settings_of
+from sim.console.session import Session
+from sim.frames.bodies import RADIUS_M
+from sim.scenario.problems import reading
+
+API_VERSION = 1
+RECENT_COMMANDS = 300
+EVENTS_AT_ONCE = 1000
+_UNIX_MJD = 40587
+
+
+def seconds(time_ns: int | None) -> float | None:
+    return None if time_ns is None else time_ns / SECOND_NS
+
+
+def setup(session: Session) -> dict[str, Any]:
+    scenario, desk = session.scenario, session.desk
+    day, time_ns = scenario.epoch.day_and_time()
+    groups = {name: group for name, group in scenario.groups.items() if len(group) > 1 and group[0] in desk.fleet}
+    tables = {id(scenario.spacecraft[k].table): scenario.spacecraft[k].settings for k in desk.fleet}
+    return {
+        "format_version": API_VERSION,
+        "name": scenario.name,
+        "epoch_unix_s": (day - _UNIX_MJD) * 86400 + time_ns / SECOND_NS,
+        "duration": seconds(scenario.duration_ns),
+        "briefing": session.table.briefing.strip(),
+        "criteria": in_words(scenario),
+        "nodes": desk.names,
+        "spacecraft": [desk.names[index] for index in desk.fleet],
+        "groups": list(groups),
+        "stations": [site.name for site in scenario.document.ground_station],
+        "body": {"name": _globe(session), "radius_m": RADIUS_M[_globe(session)]},
+        "fresh": seconds(max(desk.silence_ns, desk.contact_ns)),
+        "contact": seconds(desk.contact_ns),
+        "channels": [{"name": name, **vars(channel)} for name, channel in CHANNELS.items()],
+        "commands": command_forms(),
+        "settings": list({name: value for own in tables.values() for name, value in settings_of(own)}.items()),
+    }
+
+
+def _globe(session: Session) -> str:
+    """The body that the orbit view is drawn about."""
+    return "moon" if session.scenario.body.name == "moon" else "earth"
+
+
+def state(conductor: Conductor) -> dict[str, Any]:
+    session = conductor.session
+    desk, names = session.desk, session.desk.names
+    return {
+        "format_version": API_VERSION,
+        "t": seconds(session.now_ns),
+        "speed": conductor.speed,
+        "paused": conductor.paused,
+        "skipping_to": seconds(conductor.skip_ns),
+        "lag_s": conductor.lag_s,
+        "rewinds": session.rewinds,
+        "finished": session.finished,
+        "passed": conductor.passed,
+        "fleet": [
+            {
+                "name": names[index],
+                "heard": seconds(craft.heard_ns),
+                "path": [names[node] for node in craft.path],
+                "hears": craft.hears,
+                "values": [[channel, value, time_ns / SECOND_NS] for channel, (value, time_ns) in craft.values.items()],
+            }
+            for index, craft in desk.fleet.items()
+        ],
+        "alarms": [
+            {"id": alarm.id, "spacecraft": names[alarm.spacecraft], "source": alarm.source}
+            | {"severity": alarm.severity, "text": alarm.text}
+            | {key: seconds(getattr(alarm, f"{key}_ns")) for key in ("sampled", "raised", "cleared", "acknowledged")}
+            for alarm in desk.alarms.shown()
+        ],
+        "commands": [_command(one, names) for one in list(desk.book.commands.values())[-RECENT_COMMANDS:]],
+        "last_event": desk.events[-1].id if desk.events else 0,
+        "passes": [
+            {"station": one.station, "start": seconds(one.start_ns), "end": seconds(one.end_ns)}
+            | {"elevation_deg": math.degrees(one.elevation_rad)}
+            for one in conductor.passes()[:20]
+        ],
+        "space": _space(session),
+    }
+
+
+def _command(command: Telecommand, names: Sequence[str]) -> dict[str, Any]:
+    return {
+        "id": command.id - FIRST_ID,
+        "spacecraft": names[command.order.node],
+        "name": command.order.command.name,
+        "arguments": command.given,
+        "at": seconds(command.tag_ns),
+        "status": command.status.value,
+        "reason": command.reason,
+        "recalled": command.recalled,
+        "times": {status: seconds(time_ns) for status, time_ns in command.times_ns.items()},
+    }
+
+
+def commands(session: Session) -> list[dict[str, Any]]:
+    return [_command(command, session.desk.names) for command in session.desk.book.commands.values()]
+
+
+def events(session: Session, after: int) -> list[dict[str, Any]]:
+    names = session.desk.names
+    return [
+        {"id": entry.id, "t": seconds(entry.time_ns), "received": seconds(entry.received_ns), "kind": entry.kind}
+        | {"spacecraft": "" if entry.spacecraft is None else names[entry.spacecraft], "text": entry.text}
+        for entry in session.desk.events
+        if entry.id > after
+    ][:EVENTS_AT_ONCE]
+
+
+def history(session: Session, names: Sequence[str], channel: str) -> list[dict[str, Any]]:
+    with reading("history", {}):
+        indices = [index for index in session.scenario.fleet.indices(names) if index in session.desk.fleet]
+    found = []
+    for index in indices:
+        craft = session.desk.fleet[index]
+        points = np.frombuffer(bytes(craft.history.get(channel, b""))).reshape(-1, 2)
+        t, values = points[np.argsort(points[:, 0], kind="stable")].T.tolist()
+        bounds = [
+            (limit.severity, side) for limit in craft.limits.get(channel, ()) for side in (limit.below, limit.above)
+        ]
+        limits = [bound for bound in bounds if math.isfinite(bound[1])]
+        found.append({"name": session.desk.names[index], "t": t, "values": values, "limits": limits})
+    return found
+
+
+def _space(session: Session) -> dict[str, Any]:
+    """The formation as of the newest fix, since carrying each orbit further would blur it, and the orbits as of now."""
+    desk, body, now_ns = session.desk, session.scenario.body, session.now_ns
+    orbits = [craft.orbit for craft in desk.fleet.values()]
+    newest_ns = max(orbit.time_ns for orbit in orbits)
+    then = np.array([orbit.at(newest_ns, body) for orbit in orbits])
+    everything = [*orbits, *desk.tracked.values()]
+    present = np.array([orbit.at(now_ns, body) for orbit in everything])
+    names = [desk.names[index] for index in (*desk.fleet, *desk.tracked)]
+    return picture(session, names, then, present) | {"formation_t": seconds(newest_ns)}
+
+
+def picture(session: Session, names: list[str], formation: np.ndarray, present: np.ndarray) -> dict[str, Any]:
+    """For the 3-D view: offsets from the formation's centre, and states about the globe."""
+    sky, now_ns = session.simulation.flight.world.sky, session.now_ns
+    nearest = formation[np.argmin(np.linalg.norm(formation[:, :3] - np.median(formation[:, :3], axis=0), axis=1))]
+    offsets = (formation[:, :3] - formation[:, :3].mean(axis=0)) @ np.array(rtn_axes(nearest[:3], nearest[3:6])).T
+    centre = np.array(sky.body(_globe(session), now_ns))
+    sites = [sky.site(k, now_ns)[0][:3] - centre[:3] for k in range(len(sky.sites))]
+    return {
+        "names": names,
+        "offsets_rtn_m": np.nan_to_num(offsets).round(1).tolist(),
+        "states": np.nan_to_num(present[:, :6] - centre).round(1).tolist(),
+        "sites_m": np.round(sites).tolist(),
+        "gm": session.scenario.body.gm_m3_s2 if session.scenario.body.name != "sun-earth" else None,
+    }
