@@ -1,6 +1,7 @@
 """The manual's commands and samples work."""
 
 import ast
+import importlib
 import os
 import re
 import shlex
@@ -19,7 +20,7 @@ from sim.cli import app
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-FOLLOWED = ("tutorial", "scenarios", "agents", "faults", "runs")
+FOLLOWED = ("tutorial", "scenarios", "agents", "faults", "runs", "python")
 BLOCK = re.compile(r'^```(\w*)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
 
@@ -50,8 +51,15 @@ def test_samples_parse_and_links_lead_somewhere(page):
         for line in re.findall(r"^(?:\$ )?(?:\.venv/bin/)?volery (.*)", text.replace("\\\n", " "), re.MULTILINE):
             assert_known_command(shlex.split(line, comments=True))
     prose = BLOCK.sub("", page.read_text(encoding="utf-8"))
-    for target in re.findall(r"\]\((?!https?:|#)([^)#]+)", prose):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", prose):
+        linked = page.parent / target if target else page
+        assert linked.exists(), target
+        assert not anchor or anchor in anchors(linked), f"{target}#{anchor}"
+
+
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return {re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings}
 
 
 def assert_known_command(words):
@@ -68,7 +76,10 @@ def test_the_reference_is_current():
 
 
 def test_every_public_name_exists_and_is_listed():
-    listed = (ROOT / "docs/runs.md").read_text(encoding="utf-8")
+    listed = (ROOT / "docs/python.md").read_text(encoding="utf-8")
+    for module, names in re.findall(r"^\| `(fsw[\w.]*)` \| (.*?) \|", listed, re.MULTILINE):
+        for name in re.findall(r"`(\w+)`", names):
+            assert hasattr(importlib.import_module(module), name), name
     for package in (sim, fsw):
         for name in package.__all__:
             assert getattr(package, name) is not None

@@ -23,7 +23,8 @@ def read_toml(path: Path) -> dict[str, Any]:
     except RecursionError:
         document = None
     except ValueError as error:
-        raise InputError(f"{path}: this is not valid TOML: {error}.{_advice(text, str(error))}") from None
+        cause = "a number has thousands of digits" if "int_max_str_digits" in str(error) else str(error)
+        raise InputError(f"{path}: this is not valid TOML: {cause}.{_advice(text, cause)}") from None
     if document is None or _too_deep(document, DEEPEST):
         raise InputError(f"{path}: tables and lists are nested more than {DEEPEST} deep. Flatten them.")
     return document
