@@ -12,10 +12,10 @@ from fsw.config import Config
 from fsw.guidance.flower.forecast import Push
 from fsw.guidance.flower.pattern import ARGP, NODE, PHASE, TILT, A, E, Slot, phasing_rad
 from fsw.guidance.flower.release import lag_rad, release_speed_m_s
-from fsw.guidance.flower.transfer import Impulse, corrected, nominal_pushes, total_m_s, with_phasing, with_trims
+from fsw.guidance.flower.transfer import Impulse, corrected, laid_out, total_m_s, with_phasing, with_trims
 from fsw.health.memory import recall
 from fsw.programs.flower import EARLY_S, Flower, FlowerSettings
-from fsw.units import Unit
+from fsw.units import Unit, Vector
 
 SETTLING = 3
 """Revolutions from the end of a transfer to the release."""
@@ -81,6 +81,14 @@ class Mothercraft(Flower):
             remedy = "Lower release_speed" if self._changes_plane else "Raise revolutions"
             raise ValueError(f"a release needs {speed_m_s:.2f} m/s, more than the deployer gives. {remedy}")
 
+    def guide(self) -> Vector:
+        wish = super().guide()
+        pushes = self.pushes if self.stage == "transfer" else ()
+        rows = [[float(push.time_s), *push.delta_v_icrf_m_s.tolist(), float(push.duration_s)] for push in pushes]
+        progress = {"released": self.released, "release_s": self.release_s, "stage": self.stage, "pushes": rows}
+        self.remember("progress", progress)
+        return wish
+
     def think(self) -> None:
         if self.stage == "leaving":
             self._leave()
@@ -90,10 +98,6 @@ class Mothercraft(Flower):
             self.hold(self._goal(), self._tolerances())
             if self._carrying and self.release_s <= self.now_s + EARLY_S:
                 self._release()
-        pushes = self.pushes if self.stage == "transfer" else ()
-        rows = [[float(push.time_s), *push.delta_v_icrf_m_s.tolist(), float(push.duration_s)] for push in pushes]
-        progress = {"released": self.released, "release_s": self.release_s, "stage": self.stage, "pushes": rows}
-        self.remember("progress", progress)
 
     def appointments_s(self) -> list[float]:
         return super().appointments_s() + [self.release_s] * (self.stage == "holding" and self._carrying)
@@ -130,7 +134,7 @@ class Mothercraft(Flower):
             a_m=last.start.a_m * relay.size,
             e=relay.e or last.start.e,
             i_rad=relay.inclination or last.start.i_rad,
-            mean_anomaly_rad=last.start.mean_anomaly_rad / 2,
+            mean_anomaly_rad=-(len(self.slots) - 1) * self.settings.revolutions * self._lag_rad() / 2,
         )
         return replace(last, start=start, phase_rad_s=last.phase_rad_s / relay.size**1.5)
 
@@ -173,12 +177,12 @@ class Mothercraft(Flower):
         origin = self.slots[self.released - 1]
         impulses = self.settings.plane_change if self._carrying else self.settings.relay_orbit.transfer
         held = origin.lagging(self._lag_rad(), self.release_s)
-        pushes, arrival = nominal_pushes(
+        pushes, arrival = laid_out(
             self.forecast, origin if self._changes_plane else held, impulses, self.now_s + origin.period_s / 2
         )
         if self._carrying:
             goal = self.slots[self.released]
-            pushes = with_phasing(pushes, arrival, goal, self.config.body.gm_m3_s2)
+            pushes = with_phasing(self.forecast, pushes, arrival, goal)
             self.release_s = goal.passage_s(0.0, pushes[-1].time_s + SETTLING * goal.period_s)
         self.pushes, self.stage, self.aimed_for = self.timed(with_trims(pushes, origin.period_s)), "transfer", 0
         self.log("transfer-planned", burns=len(pushes), delta_v_m_s=round(total_m_s(pushes), 2))

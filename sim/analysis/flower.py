@@ -114,8 +114,8 @@ class FlowerKeeping(Monitor):
         if (near := flying & (np.abs(elements[..., PHASE]) < math.tau / SAMPLES)).any():
             least_m = float(altitudes_m[near].min())
             self.periapsis_m = least_m if self.periapsis_m is None else min(self.periapsis_m, least_m)
-        if (pairs := judged[:, 1:] & judged[:, :-1]).any():
-            gaps = np.nan_to_num(np.abs(np.diff(errors[..., PHASE], axis=1)), nan=math.pi)
+        if count == SAMPLES and (pairs := (judged[:, 1:] & judged[:, :-1]).all(axis=0)).any():
+            gaps = np.nan_to_num(np.abs(np.diff(errors[..., PHASE], axis=1).mean(axis=0)), nan=math.pi)
             self.spacing_rad = max(self.spacing_rad or 0.0, float(gaps[pairs].max()))
         if (together := flying.all(axis=1)).any():
             self.surface.add(seconds[together], turned(to_fixed[:, None], states)[together, :, :3])

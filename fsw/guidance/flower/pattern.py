@@ -7,7 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 
 from fsw.astro.elements import Classical
-from fsw.astro.kepler import mean_motion_rad_s
+from fsw.astro.kepler import mean_motion_rad_s, wrap
 from fsw.astro.mean import secular_rates_rad_s
 from fsw.config import Body
 from fsw.units import Unit
@@ -118,6 +118,9 @@ def slots(pattern: Pattern, body: Body) -> list[Slot]:
     if not 0 < len(set(pattern.satellites)) == len(pattern.satellites):
         raise ValueError("a flower needs satellites. Name each of them once")
     first, (node_step, phase_step) = _repeating(pattern, body), phasing_rad(pattern)
+    for k in range(1, len(pattern.satellites)):
+        if math.hypot(wrap(k * node_step), wrap(k * phase_step)) < 1e-9:
+            raise ValueError(f"satellites 1 and {k + 1} would be in the same place. Change their number or phasing")
     starts = [
         replace(first.start, raan_rad=pattern.raan + k * node_step, mean_anomaly_rad=k * phase_step)
         for k in range(len(pattern.satellites))

@@ -10,7 +10,8 @@ import numpy as np
 
 from fsw.astro.coast import coast
 from fsw.astro.elements import Classical, from_state, to_state
-from fsw.astro.rtn import from_rtn
+from fsw.astro.kepler import mean_anomaly, mean_motion_rad_s, true_anomaly, wrap
+from fsw.astro.rtn import from_rtn, to_rtn
 from fsw.astro.vectors import norm
 from fsw.config import Body
 from fsw.guidance.flower.forecast import Forecast, Push, turned
@@ -38,29 +39,49 @@ class Impulse:
     """Radial, along-track and normal, on the orbit before it."""
 
 
-def nominal_pushes(
+def laid_out(
     forecast: Forecast, origin: Slot, impulses: tuple[Impulse, ...], earliest_s: float
 ) -> tuple[list[Push], np.ndarray]:
-    """The burns, from the first chance after `earliest_s`, and the two-body state in ICRF axes after the last."""
+    """The burns, from the first chance after `earliest_s`, and the state in ICRF axes after the last.
+
+    Each comes when the forecast reaches its place in the design, and leaves the designed semi-major axis. Flown by the
+    clock instead, a large burn near periapsis would miss by more than `corrected` can mend cheaply.
+    """
     gm = forecast.body.gm_m3_s2
     time_s = origin.passage_s(impulses[0].after * origin.phase_rad_s, earliest_s)
-    state = np.concatenate(to_state(Classical(*origin.at(time_s)), gm))
-    state = turned(forecast.equator(np.array([time_s]))[0].T, state)
+    design = np.concatenate(to_state(Classical(*origin.at(time_s)), gm))
+    state = design = turned(forecast.equator(np.array([time_s]))[0].T, design)
     pushes: list[Push] = []
     for impulse in impulses:
         if pushes:
-            state, time_s = coast(state, impulse.after, Body(gm_m3_s2=gm)), time_s + impulse.after
-        pushes.append(Push(time_s, np.array(from_rtn(state[:3], state[3:], impulse.delta_v))))
-        state[3:] += pushes[-1].delta_v_icrf_m_s
+            design, time_s = coast(design, impulse.after, Body(gm_m3_s2=gm)), time_s + impulse.after
+        design[3:] += from_rtn(design[:3], design[3:], impulse.delta_v)
+        time_s, state = _passing(forecast, pushes, design[:3], time_s)
+        velocity = state[3:] + from_rtn(state[:3], state[3:], impulse.delta_v)
+        velocity *= speed_m_s(norm(state[:3]), from_state(design[:3], design[3:], gm).a_m, gm) / norm(velocity)
+        pushes.append(Push(time_s, velocity - state[3:]))
+        state[3:] = velocity
     return pushes, state
 
 
-def with_phasing(pushes: list[Push], arrival: np.ndarray, goal: Slot, gm: float) -> list[Push]:
+def _passing(forecast: Forecast, pushes: list[Push], place_m: np.ndarray, near_s: float) -> tuple[float, np.ndarray]:
+    """When the forecast is in the direction of a place, and its state then."""
+    gm, state = forecast.body.gm_m3_s2, forecast.states(np.array([near_s]), pushes)[0]
+    for _ in range(2):
+        orbit = from_state(state[:3], state[3:], gm)
+        up, ahead, _ = to_rtn(state[:3], state[3:], place_m)
+        anomaly_rad = true_anomaly(orbit.mean_anomaly_rad, orbit.e) + math.atan2(ahead, up)
+        near_s += wrap(mean_anomaly(anomaly_rad, orbit.e) - orbit.mean_anomaly_rad) / mean_motion_rad_s(orbit.a_m, gm)
+        state = forecast.states(np.array([near_s]), pushes)[0]
+    return near_s, state
+
+
+def with_phasing(forecast: Forecast, pushes: list[Push], arrival: np.ndarray, goal: Slot) -> list[Push]:
     """Split the last burn, and loiter between its parts until the goal's slot comes by.
 
     While the loiter's period lies between those before and after the burn, that costs nothing.
     """
-    last, radius_m, final = pushes[-1], norm(arrival[:3]), arrival[3:]
+    gm, last, radius_m, final = forecast.body.gm_m3_s2, pushes[-1], norm(arrival[:3]), arrival[3:]
     entering = final - last.delta_v_icrf_m_s
     lead_rad = from_state(arrival[:3], final, gm).mean_anomaly_rad - goal.at(last.time_s)[PHASE]
     options = []
@@ -73,7 +94,9 @@ def with_phasing(pushes: list[Push], arrival: np.ndarray, goal: Slot, gm: float)
         between *= speed / norm(between)
         parts = [Push(last.time_s, between - entering), Push(last.time_s + wait_s, final - between)]
         options.append((total_m_s(parts) + _LOITER_PRICE_M_S * turns, turns, parts))
-    return pushes[:-1] + min(options)[2]
+    entry, leaving = min(options)[2]
+    leaving.time_s = _passing(forecast, [*pushes[:-1], entry], arrival[:3], leaving.time_s)[0]
+    return [*pushes[:-1], entry, leaving]
 
 
 def with_trims(pushes: list[Push], period_s: float) -> list[Push]:

@@ -1,10 +1,13 @@
 """All that the mothercraft does, in two-body motion."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import astuple, dataclass, replace
+
+import numpy as np
 
 from fsw.astro.elements import Classical
 from fsw.astro.vectors import norm
+from fsw.guidance.flower.gauss import schaub_alfriend
 from fsw.guidance.flower.pattern import Pattern, phasing_rad, slots
 from fsw.guidance.flower.release import lag_rad
 from fsw.programs.mothercraft import MothercraftSettings, RelayOrbit
@@ -29,6 +32,12 @@ class Deployment:
 
 def polar_relay(orbit: Classical) -> Classical:
     return replace(orbit, a_m=RELAY_SIZE * orbit.a_m, i_rad=math.pi / 2)
+
+
+def relay_by_elements_m_s(orbit: Classical, gm: float) -> float:
+    """The paper's baseline for the move to the polar relay: one revolution of Schaub–Alfriend burns."""
+    start, goal = np.array(astuple(orbit)), np.array(astuple(polar_relay(orbit)))
+    return sum(norm(rtn) for _, rtn in schaub_alfriend(start, goal - start, gm))
 
 
 def deployment(request: Request, pattern: Pattern, min_periapsis_m: float) -> Deployment:

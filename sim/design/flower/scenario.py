@@ -23,16 +23,20 @@ from sim.frames.epoch import Epoch
 
 THIRD_BODIES = {"moon": ("earth", "sun"), "earth": ("moon", "sun")}
 MOTHER_DRY_KG, MOTHER_ISP_S = 60.0, 315.0
+UPKEEP_DAYS = 29
+"""Two to settle, and the 27 that are judged."""
 DEPLOYER_M_S = 2.0
 """The top speed of a P-POD, as the paper gives it."""
 _ERRORS = {"scale_sigma": 0.02, "noise": 0.005, "misalignment": "0.3 deg", "pointing_noise": "0.2 deg"}
 _SENSORS = {
     "uploads": {"every": "30 min", "position_sigma": "100 m", "velocity_sigma": "1 cm/s"},
     "accelerometer": {"sigma": "0.01 mm/s", "bias_sigma": "1e-7 m/s^2", "scale_sigma": 0.001},
+    "clock": {"offset_sigma": "10 ms", "drift_sigma": "0.1 ppm"},
     "fuel_gauge": {"sigma": "1 g"},
 }
 _NOTES = {
     "spacecraft.orbit": "The state whose mean orbit, with the third bodies, is the wanted one.",
+    "require.min_separation": "A satellite starts where the mothercraft is, so this waits for the last release.",
     "spacecraft.settings": "Transfers are two-body designs. The software corrects them as it flies.",
 }
 
@@ -49,7 +53,7 @@ def text(request: Request, name: str, deployed: bool = False) -> str:
     document: dict[str, Any] = {
         "name": "".join(letter if letter.isalnum() else "-" for letter in name).strip("-")[:40] or "flower",
         "epoch": EPOCH,
-        "duration": "29 d",
+        "duration": f"{UPKEEP_DAYS} d",
         "seed": 1,
         "world": {
             "body": body.name,
@@ -82,10 +86,10 @@ def _deploying(request: Request, pattern: Pattern, orbits: list[Slot]) -> dict[s
         between_s = (
             sum(i.after for i in plan.plane_change.impulses) + (SETTLING + MOST_LOITERS / 4 + 1) * first.period_s
         )
-    days = math.ceil((first.period_s + (count - 1) * between_s) / 86400) + 29
+    days = math.ceil((first.period_s + (count - 1) * between_s) / 86400)
     mother = _mothercraft(request, plan, count, _orbit(request, pattern, first.lagging(plan.lag_rad, first.period_s)))
     return {
-        "duration": f"{days} d",
+        "duration": f"{days + UPKEEP_DAYS} d",
         "spacecraft": [
             mother,
             _satellite({"name": "sat", "count": count, "carried_by": "mother"}) | {"settings": {"relay": "mother"}},
@@ -95,13 +99,14 @@ def _deploying(request: Request, pattern: Pattern, orbits: list[Slot]) -> dict[s
         ],
         "links": {
             "topology": "star",
-            "range": f"{first.start.a_m / 1e3:.1g} km".replace("e+0", "e"),
+            "range": f"{float(f'{first.start.a_m:.1g}') / 1e3:.0f} km",
             "occultation": body.name,
             "light_time": True,
             "loss": 0.05,
             "max_packet": 250,
             "ground": {"spacecraft": "mother", "loss": 0.02},
         },
+        "require": {"min_fuel": "10 g", "min_separation": {"distance": "1 km", "after": f"{days + 2} d"}},
     }
 
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from fsw.astro.vectors import norm
 from fsw.guidance.flower.pattern import phasing_rad
-from sim.design.flower.deployment import deployment
+from sim.design.flower.deployment import deployment, relay_by_elements_m_s
 from sim.design.flower.lifetime import THRUSTERS
 from sim.design.flower.plane_change import Transfer, cheapest, one_burn
 from sim.design.flower.request import Request, satellite_names
@@ -37,6 +37,7 @@ def figures(request: Request, sweep: bool = False) -> dict[str, Any]:
     if plan.petal:
         found["petal"] = asdict(plan.petal) | {"phased": bool(plan.relay.transfer)}
     if plan.plane_change and plan.to_relay:
+        found["relay_by_elements_m_s"] = relay_by_elements_m_s(first.start, request.body.gm_m3_s2)
         found["max_a_m"] = request.max_a_m
         found["one_burn_m_s"] = _step(request, len(pattern.satellites))["one_burn_m_s"]
         found["plane_change"], found["to_relay"] = _transfer(plan.plane_change), _transfer(plan.to_relay)
@@ -117,7 +118,7 @@ def _planes(found: dict[str, Any]) -> list[str]:
     ):
         burns = " + ".join(f"{norm(impulse['delta_v']):.1f}" for impulse in found[key]["impulses"])
         lines.append(f"{title}: {found[key]['delta_v_m_s']:.2f} m/s ({burns})")
-    return lines
+    return [*lines, f"To the polar relay by Schaub–Alfriend burns: {found['relay_by_elements_m_s']:.2f} m/s"]
 
 
 def _swept(step: dict[str, Any]) -> tuple[Any, ...]:

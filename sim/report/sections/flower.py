@@ -50,7 +50,8 @@ def section(run: Recording) -> Section | None:
     found = series(run).by_name
     errors = [found[name].chart("", unit, title=title) for name, (title, unit) in SERIES.items() if name in found]
     caption = blocks.note(
-        f"Orbits show the last {MOST_POINTS} records of up to {MOST_ORBITS} spacecraft, with z along the body's pole. "
+        f"Orbits show the last {MOST_POINTS} records of up to {MOST_ORBITS} spacecraft in free flight, "
+        "with z along the body's pole. "
         "Errors are from each satellite's slot, averaged over a revolution. A projected life spends the fuel that is "
         "left at the mean rate so far."
     )
@@ -75,18 +76,23 @@ def _lives(run: Recording) -> Markup:
 
 def _orbits(run: Recording) -> list[Markup]:
     tracks = {name: np.empty((0, 4)) for name in run.spacecraft[:MOST_ORBITS]}
+    released_s = {
+        name: math.inf if account["released_s"] is None else account["released_s"]
+        for name, account in run.summary["metrics"]["flower"].items()
+    }
     for batch in run.batches("states", ["t", "spacecraft", "x", "y", "z"]):
         for name, rows in groups(batch, "spacecraft"):
             if name in tracks:
                 added = np.column_stack([numbers(rows[key]) for key in "txyz"])
-                tracks[name] = np.vstack((tracks[name], added))[-MOST_POINTS:]
+                free = added[:, 0] >= released_s.get(name, 0.0)
+                tracks[name] = np.vstack((tracks[name], added[free]))[-MOST_POINTS:]
     body, epoch = run.summary["body"], Epoch.parse(run.summary["epoch"])
     equator = np.array(axes_about(icrf_to_fixed(body, epoch, np.zeros(1))[0, 2]))
     inertial = {name: track[:, 1:] @ equator.T for name, track in tracks.items()}
     fixed = {
         name: np.einsum("nij,nj->ni", icrf_to_fixed(body, epoch, track[:, 0]), track[:, 1:])
         for name, track in tracks.items()
-        if name in run.summary["metrics"]["flower"] and len(track)
+        if name in released_s and len(track)
     }
     return [_space(run, inertial, "Inertial orbits"), _space(run, fixed, f"{body.capitalize()}-fixed orbits")]
 
@@ -117,12 +123,19 @@ def _surface(run: Recording) -> list[Markup]:
     latitude, longitude, share, gap_s = np.hstack(batches)
     cells = {"type": "heatmap", "x": longitude.tolist(), "y": latitude.tolist(), "colorscale": "Viridis"}
     layout = {"xaxis": charts.axis("Longitude (deg)"), "yaxis": charts.axis("Latitude (deg)")}
+    # The few places that see next to nothing would leave all the others one colour.
+    longest_h = float(np.percentile(gap_s, 85)) / 3600
+    maps = (
+        (100 * share, 100.0, "%", "Surface coverage: time with a satellite in view"),
+        (gap_s / 3600, longest_h, "h", f"Longest wait for one (brightest: {longest_h:.3g} h or more)"),
+    )
     return [
-        charts.chart([cells | {"z": values.round(2).tolist(), "colorbar": charts.axis(unit)}], layout, title=title)
-        for values, unit, title in (
-            (100 * share, "%", "Surface coverage: time with a satellite in view"),
-            (gap_s / 3600, "h", "Longest wait for one"),
+        charts.chart(
+            [cells | {"z": values.round(2).tolist(), "zmin": 0, "zmax": most, "colorbar": charts.axis(unit)}],
+            layout,
+            title=title,
         )
+        for values, most, unit, title in maps
     ]
 
 

@@ -27,7 +27,7 @@ class FlowerTable(Table):
     max_track_error: Size | None = None
     """A requirement: the RMS distance from the designed ground track."""
     max_spacing_error: Tilt | None = None
-    """A requirement: of the mean anomaly between neighbours, at its worst."""
+    """A requirement: of the mean anomaly between neighbours, averaged over the worst revolution."""
     max_upkeep: Speed | None = None
     """A requirement: the satellites' mean Δv in 27 days."""
     min_life: Period | None = None
