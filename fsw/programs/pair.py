@@ -21,6 +21,7 @@ from fsw.guidance.pair.geometry import DAY_S, TILT, Geometry, circular_elements,
 from fsw.guidance.pair.talk import MICRO, Duet, Word
 from fsw.guidance.pair.watch import Watch
 from fsw.programs.member import Member, MemberSettings
+from fsw.safety.guard import GuardSettings
 from fsw.settings import from_plain
 from fsw.units import SECOND_NS, Unit, Vector, to_ns
 
@@ -32,8 +33,9 @@ TURN_PERIODS = 12
 
 @dataclass(frozen=True)
 class PairSettings(MemberSettings):
-    period: Annotated[float, Unit("s", at_least=1, at_most=1200)] = 600.0
-    telemetry_every: Annotated[int, Unit(at_least=1)] = 18
+    period: Annotated[float, Unit("s", at_least=1, at_most=1200)] = 900.0
+    telemetry_every: Annotated[int, Unit(at_least=1)] = 12
+    avoidance: GuardSettings = field(default_factory=lambda: GuardSettings(horizon=1800.0, reaction=1800.0))
     control: bool = True
     """If false, the member only watches."""
     partner: str | None = None

@@ -41,11 +41,14 @@ class Motion(NamedTuple):
         return Motion(gap_s + days * (rate + acceleration * days / 2), rate + acceleration * days, acceleration)
 
 
+def safe_gap_s(geometry: Geometry, settings: LagSettings) -> float:
+    return (NEAREST_EDGE * settings.keep_out + abs(geometry.swing_m)) / geometry.speed_m_s
+
+
 def edges_s(geometry: Geometry, settings: LagSettings) -> tuple[float, float]:
     """The band as gaps. Where it would come near the collision, it gives way."""
     offset_s = math.copysign(1.0, geometry.gap_s) * (geometry.gap_s - geometry.lead_s)
-    safe_s = (NEAREST_EDGE * settings.keep_out + abs(geometry.swing_m)) / geometry.speed_m_s
-    near_s = max(settings.least + offset_s, safe_s)
+    near_s = max(settings.least + offset_s, safe_gap_s(geometry, settings))
     return near_s, max(settings.most + offset_s, near_s + (settings.most - settings.least) / 4)
 
 

@@ -81,10 +81,10 @@ class Geometry:
         )
 
     def miss_m(self, gap_s: float) -> float:
-        """The distance at the closer of the two crossovers, with this gap."""
-        along_m = gap_s * self.speed_m_s
+        """The least distance at either crossover while the gap, on its present side, is this wide or wider."""
+        along_m, swing_m = gap_s * self.speed_m_s, math.copysign(1.0, self.gap_s) * self.swing_m
         first, second = self.heights_m
-        return min(math.hypot(along_m + self.swing_m, first), math.hypot(along_m - self.swing_m, second))
+        return min(math.hypot(max(along_m + swing_m, 0.0), first), math.hypot(max(along_m - swing_m, 0.0), second))
 
 
 def drift_per_m_s(speed_m_s: float) -> float:

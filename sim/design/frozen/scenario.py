@@ -29,7 +29,7 @@ _DEVICES = {
 _NOTES = {
     "spacecraft.drag_coefficient": f"The partner's is {MISMATCH:.0%} higher, which neither is told.",
     "spacecraft.plates": "A triangular prism: two ends, the roof and the base.",
-    "spacecraft.orbit": "Counted from the ICRF axes. About the equator of the epoch, the two differ only in node and lag.",
+    "spacecraft.orbit": "Counted from the ICRF axes. About the equator of the epoch, they differ only in node and lag.",
     "spacecraft.settings": "To fly without control: --set spacecraft.settings.control=false",
 }
 
