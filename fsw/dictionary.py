@@ -86,6 +86,11 @@ TELEMETRY = {
     "crossover_m": Channel("The least distance forecast at the polar crossovers of the next six hours.", "m"),
     "worst_gap_s": Channel("The least that the gap at the crossovers could be, while the partner is silent.", "s"),
     "eccentricity_error": Channel("From the frozen eccentricity vector, as known on board."),
+    "charted_coverage": Channel("The share of the voxels that the published routes have filled, as known on board."),
+    "observing_side": Channel("1 while the ascending node is behind the Moon, -1 for the descending one."),
+    "along_track_error_m": Channel("Of a·δλ from its target, as known on board.", "m"),
+    "eccentricity_error_m": Channel("Of a·δe from the slot, as known on board.", "m"),
+    "inclination_error_m": Channel("Of a·δi from the slot, as known on board.", "m"),
 }
 
 HOUSEKEEPING = {
@@ -121,9 +126,11 @@ EVENTS = {
     "leader-lost": "There is no leader to follow, and nobody stands in.",
     "burn-skipped": "A planned burn was not fired; the detail gives the reason.",
     "transfer-planned": "The mothercraft laid out the burns to its next orbit.",
-    "release-postponed": "The mothercraft keeps a satellite for another revolution; the detail gives the reason.",
+    "release-postponed": "The mothercraft keeps a satellite for a later chance; the detail gives the reason.",
     "deployment-complete": "The mothercraft has released all, and is in its relay orbit.",
     "records-received": "A ground station received stored telemetry; the detail holds it.",
     "pair-burn": "A member of a pair asked for a burn; the detail gives the reason and the size.",
     "crossover-alert": "A polar crossover is forecast to be too close.",
+    "route-replanned": "A route was laid afresh out of turn; the detail gives the reason.",
+    "work-reshared": "A lost member's route was struck off the chart, so that the others fill its voxels.",
 }

@@ -10,7 +10,7 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from fsw.dictionary import COMMANDS, EVENTS, TELEMETRY
+from fsw.dictionary import COMMANDS, DERIVED, EVENTS, HOUSEKEEPING, TELEMETRY
 from sim.faults.catalogue import KINDS
 from sim.scenario.declared import model_of
 from sim.scenario.schema.document import Document
@@ -86,8 +86,10 @@ def page() -> str:
     lines += [f"| `{name}` | {line(inspect.getdoc(kind))} | {parameters(kind)} |" for name, kind in KINDS.items()]
     lines += ["\n## Commands\n\n| Name | Effect | Arguments on board |\n|---|---|---|"]
     lines += [f"| `{name}` | {line(kind.summary)} | {parameters(kind.arguments)} |" for name, kind in COMMANDS.items()]
-    lines += ["\n## Telemetry of the built-in programs\n\n| Channel | Unit | Meaning |\n|---|---|---|"]
-    lines += [f"| `{name}` | {channel.unit} | {line(channel.summary)} |" for name, channel in TELEMETRY.items()]
+    lines += ["\n## Telemetry"]
+    for title, channels in (("Of the built-in programs", TELEMETRY), ("In a rehearsal", HOUSEKEEPING | DERIVED)):
+        lines += [f"\n### {title}\n\n| Channel | Unit | Meaning |\n|---|---|---|"]
+        lines += [f"| `{name}` | {channel.unit} | {line(channel.summary)} |" for name, channel in channels.items()]
     lines += ["\n## Events of the built-in programs\n\n| Kind | Meaning |\n|---|---|"]
     lines += [f"| `{name}` | {line(summary)} |" for name, summary in EVENTS.items()]
     return "\n".join(lines) + "\n"

@@ -154,9 +154,8 @@ def _commands(session: Session) -> Markup:
 
 
 def _actions(session: Session) -> Markup:
-    rows = [
-        [_clock(deed.t_ns / SECOND_NS), deed.role, deed.action, number in session.undone]
-        + [describe({key: value for key, value in deed.given.items() if key != "key"})]
-        for number, deed in enumerate(session.deeds[:MOST_ROWS])
-    ]
+    rows = []
+    for number, deed in enumerate(session.deeds[:MOST_ROWS]):
+        detail = describe({key: value for key, value in deed.given.items() if key != "key" and value is not None})
+        rows.append([_clock(deed.t_ns / SECOND_NS), deed.role, deed.action, number in session.undone, detail])
     return blocks.table(["Time", "Role", "Action", "Undone by a rewind", "Detail"], rows, filter_by=["Role", "Action"])

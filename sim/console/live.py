@@ -26,7 +26,7 @@ from sim.record.result import Run
 from sim.remote.options import RemoteOptions
 from sim.scenario import export
 from sim.scenario.resolved import Scenario
-from sim.truth.compiler import on_compile
+from sim.compile_notice import on_compile
 
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 LINGER_S = 3.0
@@ -56,7 +56,7 @@ def rehearse(
         raise InputError(f"--speed {options.speed}: it must be from {SLOWEST:g} to {FASTEST:,.0f}. Give another.")
     scenario = prepared(scenario, say)
     boards = remote_factory(scenario, options.boards)
-    on_compile(lambda: say("Compiling kernels for this machine. It takes about half a minute, and only once."))
+    on_compile(lambda: say("Compiling kernels for this machine. It takes about a minute, and only once."))
     with ExitStack() as stack:
         listener = stack.enter_context(_listen(options))
         if options.ccsds is not None:

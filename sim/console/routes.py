@@ -25,7 +25,7 @@ InView = dict[tuple[int, int], int]
 
 
 class Routes:
-    """Operations have a channel of their own on each band, under the geometry, rates, losses and faults of its table."""
+    """Operations have their own channel on each band, under that band's geometry, rate, losses and faults."""
 
     def __init__(self, network: Network, buses: Mapping[int, Bus]) -> None:
         self.world, self.network, self.buses = network.world, network, buses

@@ -1,0 +1,1 @@
+"""What crosses the wire to a ground system: CCSDS space packets, and their description in XTCE."""
