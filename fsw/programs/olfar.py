@@ -38,7 +38,7 @@ MOST_UNREAD = 1024
 
 @dataclass(frozen=True)
 class ObservingSettings:
-    window: Annotated[float, Unit("rad", above=0, at_most=2.5)] = math.radians(50)
+    window: Annotated[float, Unit("rad", above=0, at_most=2.5)] = math.radians(90)
     """The arc about each node in which the payload may be on."""
     horizon: Annotated[float, Unit("s", above=0, at_most=259_200)] = 86_400.0
     """How long before a window it is forecast. Agreement spreads one link in each period."""

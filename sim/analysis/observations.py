@@ -14,12 +14,12 @@ from sim.scenario.schema.coverage import CoverageTable
 VERSION = 1
 STATE = ("x", "y", "z", "vx", "vy", "vz")
 WINDOW_SCHEMA = pa.schema(
-    {"format_version": pa.int64()}
+    {"format_version": pa.int64(), "spacecraft": pa.string()}
     | dict.fromkeys(("start", "end", "t", "counted", *STATE, *(f"chief_{name}" for name in STATE)), pa.float64())
 )
 """The table ``windows``: each unbroken run of samples in which a pair observes from the shadow, with the seconds that
-counted for the mean pair. At `t`, when most pairs counted, it has the first spacecraft's state and the chief's: that
-is the virtual leader, or else the last spacecraft."""
+counted for the mean pair. At `t`, when most pairs counted, it has the state of one spacecraft that serves as an
+example, and the chief's: that is the virtual leader, or else the last spacecraft."""
 RATE_SCHEMA = pa.schema({"format_version": pa.int64(), "rate": pa.float64(), "samples": pa.int64()})
 """The table ``baseline_rates``: a histogram, by lower edge in m/s. The last bin has no upper edge."""
 _BINS, _BINS_TO_LIMIT = 60, 10
@@ -37,11 +37,14 @@ class Observations:
         self.histogram = np.zeros(_BINS, np.int64)
         self.samples = self.full_samples = self.pair_samples = 0
         self.start_ns = self.end_ns = self.window_pairs = self.most_pairs = 0
+        self.example: int | None = None
         self.best: list[list[float]] = []
         """The time and the states at the first few of the window's samples in which most pairs counted."""
 
     def add(self, time_ns: int, states: np.ndarray, counting: np.ndarray, counted: int) -> None:
         """One sample in which at least two take part. `states` ends with the chief's."""
+        if self.example is None:
+            self.example = _most_open_orbit(states, self.world.scenario.body.gm_m3_s2)
         if time_ns != self.end_ns or not self.best:
             self._close_window()
             self.start_ns = time_ns
@@ -49,7 +52,7 @@ class Observations:
         if counted > self.most_pairs:
             self.most_pairs, self.best = counted, []
         if counted == self.most_pairs and len(self.best) < 256:
-            self.best.append([time_ns / SECOND_NS, *states[0].tolist(), *states[-1].tolist()])
+            self.best.append([time_ns / SECOND_NS, *states[self.example].tolist(), *states[-1].tolist()])
         if self.samples % _RATE_EVERY == 0:
             self._add_rates(states[: len(counting)][counting])
         self.samples += 1
@@ -72,10 +75,11 @@ class Observations:
         return (self.table.max_rate or 1.0) / _BINS_TO_LIMIT
 
     def _close_window(self) -> None:
-        if self.best:
+        if self.best and self.example is not None:
             t, *states = self.best[len(self.best) // 2]
             counted_s = self.window_pairs * self.every_s / self.pairs
-            self.windows.add((VERSION, self.start_ns / SECOND_NS, self.end_ns / SECOND_NS, t, counted_s, *states))
+            span_s = self.start_ns / SECOND_NS, self.end_ns / SECOND_NS
+            self.windows.add((VERSION, self.world.nodes[self.example].name, *span_s, t, counted_s, *states))
         self.best, self.window_pairs, self.most_pairs = [], 0, 0
 
     @property
@@ -98,3 +102,10 @@ class Observations:
         limit_s = self.table.min_time / SECOND_NS
         detail = f"The mean pair counted for {self.counted_s / 3600:.1f} h; the limit is {limit_s / 3600:.1f} h."
         return [Requirement("counted_time", self.counted_s >= limit_s, detail, self.counted_s, limit_s, "s")]
+
+
+def _most_open_orbit(states: np.ndarray, gm: float) -> int:
+    """The row with the greatest δe² δi from the last: its relative orbit is wide both in the plane and across it."""
+    positions, momenta = states[:, :3], np.cross(states[:, :3], states[:, 3:])
+    e = np.cross(states[:, 3:], momenta) / gm - positions / np.linalg.norm(positions, axis=1, keepdims=True)
+    return int(np.argmax(((e - e[-1]) ** 2).sum(axis=1) * np.linalg.norm(np.cross(momenta, momenta[-1]), axis=1)))

@@ -16,7 +16,7 @@ def olfar(
     duration: Annotated[str, typer.Option(help="Of the mission.")] = "730.5 d",
     extent: Annotated[str, typer.Option(help="The radius of the ball of slots (a·δe, a·δi).")] = "50 km",
     spacing: Annotated[str, typer.Option(help="The least a·δe between two members.")] = "4 km",
-    window: Annotated[str, typer.Option(help="The arc about each node in which the payload may be on.")] = "50 deg",
+    window: Annotated[str, typer.Option(help="The arc about each node in which the payload may be on.")] = "90 deg",
     seed: Annotated[int, typer.Option(min=0, max=2**63 - 1, metavar="N", help="Of the search, and of the run.")] = 1,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace that file.")] = False,
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, in SI units.")] = False,

@@ -16,7 +16,7 @@ EPOCH = "2030-01-01T00:00:00Z"
 KEEP_OUT_M = 500.0
 TWO_YEARS_S = 730.5 * 86_400
 HOURS_IN_TWO_YEARS = 480.0
-HOURS_MARGIN = 1.08
+HOURS_MARGIN = 1.15
 """The model leaves out the real field, navigation error and the time that agreement trims off."""
 RANDOM_DESIGNS = 100
 MOVES_EACH = 60

@@ -68,8 +68,9 @@ def describe(found: dict[str, Any]) -> str:
         "",
         f"Chosen    {chosen['altitude_m'] / 1e3:g} km at {math.degrees(chosen['inclination_rad']):g}°, "
         f"in shadow {chosen['shadow_fraction']:.1%} of the time",
-        f"Safety    the closest pair is {found['spacing_m']:.0f} m apart in a·δe (at least {found['safe_spacing_m']:g}) "
-        f"and up to {found['along_track_m']:.0f} m in a·δλ (at most {found['along_track_limit_m']:.0f})",
+        f"Safety    the closest pair is {found['spacing_m']:.0f} m apart in a·δe "
+        f"(at least {found['safe_spacing_m']:g}) and up to {found['along_track_m']:.0f} m in a·δλ "
+        f"(at most {found['along_track_limit_m']:.0f})",
         f"Rate      the widest pair is {found['cross_track_m'] / 1e3:.1f} km apart in a·δi, "
         f"and quiet for {found['quiet_window_s'] / 60:.1f} min at each node",
         f"Drift     {math.degrees(chosen['drift_rad']):.0f}° by formula and "
