@@ -1,7 +1,6 @@
 """All the state of a run that is not truth or records, and what each phase of an instant does with it."""
 
 import copy
-from itertools import chain, repeat
 from typing import Any
 
 from fsw.units import SECOND_NS
@@ -92,7 +91,7 @@ class Flight:
         kept = states[flying, : FUEL + 1]
         kept[:, FUEL] += world.dry_mass_kg[flying]
         names = [world.nodes[index].name for index in flying]
-        tables["states"].add(chain.from_iterable(zip(repeat(t), names, *kept.T.tolist())))
+        tables["states"].add_columns([t] * len(names), names, *kept.T.tolist())
         if world.scenario.leader is not None:
             tables["leader"].add((t, *states[world.count, :6].tolist()))
         self.network.settle_all()

@@ -1,7 +1,5 @@
 """Each node's devices and power: fitting them, and carrying a change of condition through to the world."""
 
-from itertools import chain
-
 import numpy as np
 
 from fsw.units import SECOND_NS
@@ -99,14 +97,12 @@ class Hardware:
         force_n = np.array((fx, fy, fz)).T.copy()
         self.world.truth.fire(times_ns[0], times_ns[1], times_ns[2], force_n, np.array(in_rtn), np.array(flow_kg_s))
         nodes, last_ns = self.world.nodes, self.world.scenario.duration_ns
-        rows = zip(
+        self.world.recorder.tables["burns"].add_columns(
             (times_ns[1] / SECOND_NS).tolist(),
             [nodes[index].name for index in indices],
-            ((np.minimum(times_ns[2], last_ns) - times_ns[1]).clip(0) / SECOND_NS).tolist(),
+            (np.maximum(np.minimum(times_ns[2], last_ns) - times_ns[1], 0) / SECOND_NS).tolist(),
             fx,
             fy,
             fz,
             ["rtn" if flag else "icrf" for flag in in_rtn],
-            strict=True,
         )
-        self.world.recorder.tables["burns"].add(chain.from_iterable(rows))

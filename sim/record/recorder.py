@@ -1,7 +1,7 @@
 """Streams rows to Parquet chunks, and folds them into the run's digest on the way."""
 
 import hashlib
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
@@ -39,6 +39,13 @@ class Table:
             for start in range(0, whole, size):
                 self.seal(self.cells[start : start + size])
             del self.cells[:whole]
+
+    def add_columns(self, *columns: Sequence[Any]) -> None:
+        """Append as many rows as each column has values."""
+        cells = [None] * (len(columns) * len(columns[0]))
+        for k, column in enumerate(columns):
+            cells[k :: len(columns)] = column
+        self.add(cells)
 
     def seal(self, cells: list[Any]) -> None:
         if self.name in DIGESTED:
