@@ -14,6 +14,7 @@ from sim.report.sections import (
     fuel,
     link_graph,
     motion,
+    observing,
     pair,
     remote,
     separation,
@@ -25,6 +26,7 @@ from sim.report.shell import Section
 SECTIONS: tuple[Callable[[Recording], Section | None], ...] = (
     verdict.section,
     assumptions.section,
+    observing.section,
     coverage.section,
     flower.section,
     pair.section,
