@@ -5,11 +5,13 @@ import sys
 import typer
 
 from sim.cli import node
+from sim.cli.campaign import campaign
 from sim.cli.check import check
 from sim.cli.conjunction import conjunction
 from sim.cli.design import design
 from sim.cli.export import export
 from sim.cli.feed import feed
+from sim.cli.hunt import hunt
 from sim.cli.listing import list_shipped
 from sim.cli.new import new
 from sim.cli.ops import ops, yamcs
@@ -37,6 +39,8 @@ app.command()(schema)
 app.command()(report)
 app.command()(resume)
 app.command()(replay)
+app.command()(campaign)
+app.command()(hunt)
 app.command()(export)
 app.command()(conjunction)
 app.command(context_settings=node.REGISTRATION["context_settings"])(node.node)
