@@ -1,5 +1,6 @@
 """Coasting flights in the paper's force models, reduced to mean elements."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -56,11 +57,11 @@ class Flight:
         days = self.by_day(self.days)
         return np.array([np.polyfit(days, values, 1)[0] for values in (a, np.abs(self.eccentricity), *angles)]).T
 
-    def drift_m(self) -> np.ndarray:
-        """(times, pairs): how far each even satellite has moved ahead of the next one, along the track."""
-        first, second = self.mean[:, 0::2], self.mean[:, 1::2]
-        ahead_rad = first[..., LATITUDE] - second[..., LATITUDE]
-        return (ahead_rad - ahead_rad[0]) * first[..., A]
+    def separation_m(self) -> np.ndarray:
+        """(times, pairs): how far each odd satellite is ahead of the one before it, along the track."""
+        first, apart = self.mean[:, 0::2], self.mean[:, 1::2] - self.mean[:, 0::2]
+        apart -= np.round(apart[0] / math.tau) * math.tau  # The angles may start a turn apart.
+        return (apart[..., LATITUDE] + apart[..., NODE] * np.cos(first[..., TILT])) * first[..., A]
 
 
 def fly(
