@@ -19,6 +19,8 @@ from fsw.units import Unit, Vector
 
 SETTLING = 3
 """Revolutions from the end of a transfer to the release."""
+POSTPONEMENT = 5.5
+"""Revolutions at least. The mothercraft lags the slot, so it needs time to get ahead of it again."""
 RELEASE_GATE_RAD = math.radians(1)
 """No satellite leaves while the plane, the periapsis or the phase is further off, or would be in a revolution."""
 
@@ -153,7 +155,8 @@ class Mothercraft(Flower):
         drift_rad = 1.5 * math.tau * error[A] / goal.start.a_m
         if late or not np.abs([drift_rad, *error[E:]]).max() < RELEASE_GATE_RAD:
             self.log("release-postponed", spacecraft=name, reason="it is late" if late else "it is off its orbit")
-            self.release_s = self.slots[self.released].passage_s(0.0, self.now_s + goal.period_s / 2)
+            self.release_s = self.slots[self.released].passage_s(0.0, self.now_s + POSTPONEMENT * goal.period_s)
+            self.pushes, self.plan_s = [], None
             return
         speed_m_s, velocity = self._release_speed_m_s(), self.forecast.states(np.array([self.now_s]))[0, 3:]
         x, y, z = (-speed_m_s / norm(velocity) * velocity).tolist()
