@@ -46,10 +46,6 @@ class Block:
     def __contains__(self, key: str) -> bool:
         return key in self._by_key
 
-    @property
-    def comments(self) -> list[str]:
-        return [field.value for field in self.fields if field.key == "COMMENT"]
-
     def split(self, key: str) -> list["Block"]:
         """What comes before the first ``key``, then one block from each ``key`` on."""
         starts = [index for index, field in enumerate(self.fields) if field.key == key]

@@ -1,6 +1,8 @@
 """Streams rows to Parquet chunks, and folds them into the run's digest on the way."""
 
 import hashlib
+import os
+import sys
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
@@ -14,7 +16,7 @@ from sim.record.folder import chunk_path, chunks, write_whole
 from sim.record.tables import DIGESTED, SCHEMAS
 
 # Rows are hashed in fixed blocks, so the digest does not depend on where checkpoints end a chunk. A block is small
-# enough to convert within a real-time frame; chunks are compressed and written by another thread.
+# enough to convert between two real-time frames; chunks are compressed and written by another thread.
 BLOCK_ROWS = 1024
 CHUNK_BLOCKS = 32
 
@@ -33,12 +35,17 @@ class Table:
     def add(self, cells: Iterable[Any]) -> None:
         """Append one row, or several laid end to end."""
         self.cells.extend(cells)
+        if len(self.cells) >= self._block_cells * self.recorder.backlog_blocks:
+            self.seal_blocks()
+
+    def seal_blocks(self, most: int = sys.maxsize) -> bool:
+        """Seal whole blocks of the rows that wait. False if there is none."""
         size = self._block_cells
-        if len(self.cells) >= size:
-            whole = len(self.cells) // size * size
-            for start in range(0, whole, size):
-                self.seal(self.cells[start : start + size])
-            del self.cells[:whole]
+        whole = min(len(self.cells) // size, most) * size
+        for start in range(0, whole, size):
+            self.seal(self.cells[start : start + size])
+        del self.cells[:whole]
+        return whole > 0
 
     def add_columns(self, *columns: Sequence[Any]) -> None:
         """Append as many rows as each column has values."""
@@ -68,6 +75,7 @@ class Recorder:
 
     def __init__(self, folder: Path | None) -> None:
         self.folder = folder
+        self.backlog_blocks = 1
         self.tables = {name: Table(self, name, schema) for name, schema in SCHEMAS.items()}
         self._writer = ThreadPoolExecutor(1, "recorder")
         self._writing: list[Future[None]] = []
@@ -75,6 +83,18 @@ class Recorder:
     def side_table(self, name: str, schema: pa.Schema) -> Table:
         """A table of the caller's own, which stays out of the digest."""
         return self.tables.setdefault(name, Table(self, name, schema))
+
+    def defer(self) -> None:
+        """For real time: leave sealing to `catch_up`, and let the writer have only idle cores."""
+        self.backlog_blocks = CHUNK_BLOCKS
+        # The first conversion imports pandas, if that is installed, which no frame has the time for.
+        pa.array([0.0], pa.float64())
+        if sys.platform == "linux":  # Elsewhere a priority is the whole process's.
+            self._writer.submit(os.nice, 19)
+
+    def catch_up(self) -> bool:
+        """Seal one block. False if none waits."""
+        return any(table.seal_blocks(1) for table in self.tables.values())
 
     def write(self, name: str, number: int, table: pa.Table) -> None:
         assert self.folder is not None
@@ -105,6 +125,7 @@ class Recorder:
     def finish(self) -> str:
         """Write what is left, and return the digest."""
         for table in self.tables.values():
+            table.seal_blocks()
             if table.cells or not (table.chunks or table.blocks):
                 table.seal(table.cells)
             table.cells = []

@@ -41,7 +41,7 @@ def remote_crew(scenario: "Scenario", options: RemoteOptions, recorder: Recorder
         if index in boards or node.software == REMOTE or options.transport == "zeromq"
     }
     if not nodes and options.speed is not None:
-        return PaceOnly(options.speed)
+        return PaceOnly(options.speed, recorder)
     return WireCrew(nodes, scenario.folder, options, recorder, note)
 
 
@@ -56,8 +56,8 @@ class PaceOnly:
 
     indices: frozenset[int] = frozenset()
 
-    def __init__(self, speed: float) -> None:
-        self._pacer = Pacer(speed)
+    def __init__(self, speed: float, recorder: Recorder) -> None:
+        self._pacer = Pacer(speed, recorder)
 
     def boot(self, index: int, software: str, config: Config) -> None:
         raise LookupError(index)
@@ -91,7 +91,7 @@ class WireCrew:
         self._note = note
         self._record = recorder.side_table(exchanges.EXCHANGES, exchanges.EXCHANGE_SCHEMA).add
         self._log = recorder.side_table(exchanges.LOG, exchanges.LOG_SCHEMA).add
-        self._pacer = None if options.speed is None else Pacer(options.speed)
+        self._pacer = None if options.speed is None else Pacer(options.speed, recorder)
         self._now_ns = 0
         self._gathered = False
         self._unanswered: Counter[str] = Counter()

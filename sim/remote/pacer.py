@@ -3,19 +3,20 @@
 from collections.abc import Callable
 from time import monotonic, sleep
 
-import pyarrow as pa
-
 from fsw.units import SECOND_NS
+from sim.record.recorder import Recorder
 
 MAX_LAG_S = 0.25
 """A world that falls further behind takes up the pace from where it is, and does not rush to catch up."""
 _POLL_RESOLUTION_S = 0.002
+_BLOCK_S = 0.003
+"""Time enough to seal a block of records."""
 
 
 class Pacer:
     """The clock starts once the first instant is done, so that booting is not on it."""
 
-    def __init__(self, speed: float) -> None:
+    def __init__(self, speed: float, recorder: Recorder) -> None:
         self._speed = speed
         self._seconds_per_ns = 1 / (speed * SECOND_NS)
         self._first_ns: int | None = None
@@ -23,8 +24,8 @@ class Pacer:
         self._worst_lag_s = 0.0
         self._slips = 0
         self._paced = 0
-        # The first conversion imports pandas, if that is installed, which would stall the frame that first records.
-        pa.array([0.0], pa.float64())
+        self._recorder = recorder
+        recorder.defer()
 
     @property
     def running(self) -> bool:
@@ -34,7 +35,7 @@ class Pacer:
         return simulated_ns * self._seconds_per_ns
 
     def wait(self, now_ns: int, serve: Callable[[float, float], object] | None) -> None:
-        """Return when `now_ns` is due. Until then `serve(seconds, now)` has the time, in pieces."""
+        """Return when `now_ns` is due. Until then the recorder has the time, and then `serve(seconds, now)`."""
         if self._origin is None:
             if self._first_ns is None or now_ns == self._first_ns:
                 self._first_ns = now_ns
@@ -42,6 +43,8 @@ class Pacer:
             self._origin = monotonic() - self.wall_s(self._first_ns)
         due_at = self._origin + self.wall_s(now_ns)
         while (left_s := due_at - (now := monotonic())) > 0:
+            if left_s > _BLOCK_S and self._recorder.catch_up():
+                continue
             if serve is not None and left_s > _POLL_RESOLUTION_S:
                 serve(left_s - _POLL_RESOLUTION_S, now)
             else:

@@ -7,6 +7,7 @@ import tempfile
 import time
 from pathlib import Path
 
+import numpy as np
 import zmq
 
 from fsw.agent import Agent, Burn, Fix, Inputs, Outputs, Packet
@@ -85,12 +86,13 @@ def deadlines_met(folder, seconds=REAL_TIME_S):
     met = [row.outcome == ANSWERED for row in read_exchanges(folder) if row.outcome != BOOTED]
     third = len(met) // 3
     early, late = statistics.fmean(met[:third]), statistics.fmean(met[-third:])
+    sixths = ", ".join(str(len(part) - part.sum()) for part in np.array_split(met, 6))
     what = f"real time, {NODES} nodes at {RATE_HZ} Hz"
     whole = f"{metrics['deadline_misses']} misses in {len(met)} steps over {seconds} s"
     lag = f"the simulator lagged by at most {metrics['real_time_lag_max_s'] * 1e3:.1f} ms"
     return [
         (f"{what}: share of deadlines met", statistics.fmean(met), None, f"{whole}; {lag}"),
-        (f"{what}: last third / first third", late / early, 0.99, f"miss rate {1 - early:.3%}, then {1 - late:.3%}"),
+        (f"{what}: last third / first third", late / early, 0.998, f"misses in each sixth of the run: {sixths}"),
     ]
 
 

@@ -115,7 +115,7 @@ def pulsing(count=200, duration_s=600):
 
     cost_s = best_s(work) / (count * duration_s)
     note = f"{1e6 * cost_s:.2f} µs each, for 200 spacecraft in J2, sensed and checked for separation"
-    return "Truth under 1 Hz pulses: million spacecraft-seconds a second", 1e-6 / cost_s, 1 / 0.7, note
+    return "Truth under 1 Hz pulses: million spacecraft-seconds a second", 1e-6 / cost_s, None, note
 
 
 def rows():

@@ -1,6 +1,7 @@
 import pytest
 
 from fsw.units import SECOND_NS
+from sim.record.recorder import BLOCK_ROWS, Recorder
 from sim.remote import pacer
 
 
@@ -20,7 +21,7 @@ def wall(monkeypatch):
 
 
 def test_oversleeping_and_work_do_not_add_up_over_a_long_run(wall):
-    clock = pacer.Pacer(2.0)
+    clock = pacer.Pacer(2.0, Recorder(None))
     for frame in range(10_001):
         wall.now += 0.002
         clock.wait(frame * SECOND_NS // 100, None)
@@ -29,7 +30,7 @@ def test_oversleeping_and_work_do_not_add_up_over_a_long_run(wall):
 
 
 def test_starting_up_is_off_the_clock_and_a_long_stall_is_not_made_up(wall):
-    clock = pacer.Pacer(1.0)
+    clock = pacer.Pacer(1.0, Recorder(None))
     clock.wait(0, None)
     wall.now += 30
     clock.wait(SECOND_NS, None)
@@ -45,3 +46,16 @@ def test_starting_up_is_off_the_clock_and_a_long_stall_is_not_made_up(wall):
         "real_time_lag_max_s": pytest.approx(4, abs=1e-3),
         "real_time_slips": 1,
     }
+
+
+def test_records_are_sealed_between_frames_and_keep_their_digest(wall):
+    paced, plain = Recorder(None), Recorder(None)
+    clock, rows = pacer.Pacer(1.0, paced), (0.0, "a", "channel", 1.0) * (3 * BLOCK_ROWS + 1)
+    for frame in range(3):
+        clock.wait(frame * SECOND_NS, None)
+        assert len(paced.tables["telemetry"].cells) == 4 * frame
+        before = paced.tables["telemetry"].chain
+        for recorder in (paced, plain):
+            recorder.tables["telemetry"].add(rows)
+        assert paced.tables["telemetry"].chain == before
+    assert paced.finish() == plain.finish()
