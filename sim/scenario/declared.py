@@ -10,6 +10,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, Field, create_model
 
+from fsw.settings import default_of
 from fsw.units import Unit
 from sim.scenario.fields import Flag, Table, quantity, whole
 
@@ -22,22 +23,25 @@ def check_declared(kind: type, given: Mapping[str, Any]) -> dict[str, Any]:
 
 @functools.lru_cache(maxsize=256)
 def model_of(kind: type) -> type[BaseModel]:
+    return _model(kind, None)
+
+
+def _model(kind: type, defaults: Any) -> type[BaseModel]:
+    """With `defaults`, an instance of `kind`, its values take the place of the class's own defaults."""
     hints = typing.get_type_hints(kind, include_extras=True)
     fields: dict[str, Any] = {
-        field.name: (_field_type(hints[field.name]), _default(field))
+        field.name: _field(hints[field.name], default_of(field) if defaults is None else getattr(defaults, field.name))
         for field in dataclasses.fields(kind)
         if field.init
     }
     return create_model(kind.__name__, __base__=Table, __doc__=kind.__doc__, **fields)
 
 
-def _default(field: dataclasses.Field[Any]) -> Any:
-    default = field.default if field.default_factory is dataclasses.MISSING else field.default_factory()
-    if default is dataclasses.MISSING:
-        return Field()
+def _field(hint: Any, default: Any) -> tuple[Any, Any]:
     if dataclasses.is_dataclass(default) and not isinstance(default, type):
-        return model_of(type(default)).model_construct(**dataclasses.asdict(default))
-    return default
+        model = _model(type(default), default)
+        return model | None if types.NoneType in typing.get_args(hint) else model, model.model_construct()
+    return _field_type(hint), Field() if default is dataclasses.MISSING else default
 
 
 def _field_type(hint: Any, unit: Unit | None = None) -> Any:
