@@ -2,9 +2,9 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from itertools import combinations
-from typing import Annotated, Any
+from typing import Any
 
 from fsw.agent import Burn, Fix, Inputs, Outputs, Packet
 from fsw.astro.coast import coast
@@ -15,17 +15,16 @@ from fsw.config import Config, Swarm
 from fsw.control.pulses import ZERO
 from fsw.crosslink.heartbeat import Status
 from fsw.guidance.aperture import Aperture, EarthTrack, safe_spacing_m
-from fsw.guidance.drift import DriftKeeper, DriftSettings
+from fsw.guidance.drift import DriftKeeper
 from fsw.guidance.plane import Axes, offsets, plane_orbit
-from fsw.health.settings import HealthSettings
-from fsw.programs.member import Member, MemberSettings
+from fsw.programs.member import Member
+from fsw.programs.olfar_settings import ObservingSettings, OlfarSettings
 from fsw.programs.track_pilot import TrackPilot
-from fsw.safety.guard import GuardSettings
 from fsw.safety.tracks import TRACK_BYTES, Track
 from fsw.science.passes import next_node_s, shadow_s
 from fsw.science.scheduler import Activity, Scheduler
 from fsw.settings import from_plain
-from fsw.units import SECOND_NS, Unit, Vector, to_ns
+from fsw.units import SECOND_NS, Vector, to_ns
 
 UNMODELLED_M_S2 = 1e-4
 """What a coast about the Moon leaves out."""
@@ -34,33 +33,6 @@ MOST_PASSES = 64
 SHARED_WINDOWS = 7
 """They fit in a heartbeat beside the track."""
 MOST_UNREAD = 1024
-
-
-@dataclass(frozen=True)
-class ObservingSettings:
-    window: Annotated[float, Unit("rad", above=0, at_most=2.5)] = math.radians(90)
-    """The arc about each node in which the payload may be on."""
-    horizon: Annotated[float, Unit("s", above=0, at_most=259_200)] = 86_400.0
-    """How long before a window it is forecast. Agreement spreads one link in each period."""
-    shortest: Annotated[float, Unit("s", at_least=0)] = 60.0
-    settle: Annotated[float, Unit("s", at_least=0)] = 120.0
-    """From the end of a burn to the payload's next use."""
-    agree: Annotated[float, Unit("s", at_least=0)] = 180.0
-    """How far the neighbours may move each end of a window."""
-
-
-@dataclass(frozen=True)
-class OlfarSettings(MemberSettings):
-    period: Annotated[float, Unit("s", at_least=10)] = 7200.0
-    duty: Annotated[float, Unit(above=0, at_most=1)] = 0.005
-    telemetry_every: Annotated[int, Unit(at_least=1)] = 12
-    health: HealthSettings = field(default_factory=lambda: HealthSettings(forget=86_400.0, retry=86_400.0))
-    avoidance: GuardSettings = field(
-        default_factory=lambda: GuardSettings(keep_out=500.0, margin=50.0, horizon=14_400.0, reaction=14_400.0)
-    )
-    aperture: Aperture = field(default_factory=Aperture)
-    observing: ObservingSettings = field(default_factory=ObservingSettings)
-    drift: DriftSettings = field(default_factory=DriftSettings)
 
 
 class Olfar(Member):
@@ -80,6 +52,7 @@ class Olfar(Member):
         self.switch_ns: int | None = None
         """The onboard time of the next wake, if that is only to switch the payload."""
         self.core_wake_ns = 0
+        self.planned_for: tuple[ObservingSettings, Aperture] | None = None
         super().__init__(config)
         self.pilot: TrackPilot = TrackPilot(self.pilot)
 
@@ -93,7 +66,9 @@ class Olfar(Member):
             Activity("observe", 1, ("quiet", "shadow"), shortest_s=rules.shortest, agree_s=rules.agree),
             Activity("burn", 2, settle_s=rules.settle),
         ]
-        self.scheduler, self.forecast_s = Scheduler(activities), 0.0
+        if self.planned_for != (rules, self.settings.aperture):
+            self.planned_for = rules, self.settings.aperture
+            self.scheduler, self.forecast_s = Scheduler(activities), 0.0
 
     def obey(self, name: str, arguments: Any) -> None:
         super().obey(name, arguments)

@@ -86,6 +86,8 @@ class Scheduler:
 
     def is_free(self, name: str, start_ns: int, end_ns: int) -> bool:
         """Whether nothing stands in the way of this activity for all of that time."""
+        if name not in self.activities:
+            raise ValueError(f"there is no activity {name!r}. The scheduler has {', '.join(self.activities)}")
         return not any(first < end_ns and start_ns < last for first, last in self._taken(self.activities[name]))
 
     def request(self, name: str, start_ns: int, end_ns: int) -> bool:

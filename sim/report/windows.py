@@ -19,7 +19,7 @@ _ORBIT_POINTS = 91
 
 
 class Windows:
-    """Arguments of latitude are 180° at the example's greatest cross-track offset, as the paper's θ = 90° makes them."""
+    """The argument of latitude is 180° at the example's greatest cross-track offset, as with the paper's θ = 90°."""
 
     def __init__(self, table: pa.Table, epoch: Epoch) -> None:
         self.epoch, self.spacecraft = epoch, table["spacecraft"][0].as_py()

@@ -1,4 +1,4 @@
-"""A swarm that observes from behind the Moon: its hours, its baseline rates, and Figures 2 to 5 of Mok et al. (2020)."""
+"""Observing from behind the Moon: the hours, the baseline rates, and Figures 2 to 5 of Mok et al. (2020)."""
 
 import numpy as np
 from markupsafe import Markup

@@ -1,0 +1,52 @@
+"""What the program ``olfar`` can be told."""
+
+import math
+from dataclasses import dataclass, field
+from typing import Annotated
+
+from fsw.guidance.aperture import Aperture
+from fsw.guidance.drift import DriftSettings
+from fsw.health.settings import HealthSettings
+from fsw.programs.member import MemberSettings
+from fsw.safety.guard import GuardSettings
+from fsw.units import Unit
+
+
+@dataclass(frozen=True)
+class ObservingSettings:
+    window: Annotated[float, Unit("rad", above=0, at_most=2.5)] = math.radians(90)
+    """The arc about each node in which the payload may be on."""
+    horizon: Annotated[float, Unit("s", above=0, at_most=259_200)] = 86_400.0
+    """How long before a window it is forecast. Agreement spreads one link in each period."""
+    shortest: Annotated[float, Unit("s", at_least=0)] = 60.0
+    settle: Annotated[float, Unit("s", at_least=0)] = 120.0
+    """From the end of a burn to the payload's next use."""
+    agree: Annotated[float, Unit("s", at_least=0)] = 180.0
+    """How far the neighbours may move each end of a window."""
+
+
+# Classes of their own, so that a scenario that gives one key keeps these defaults for the others.
+@dataclass(frozen=True)
+class LunarHealthSettings(HealthSettings):
+    retry: Annotated[float, Unit("s", above=0)] = 86_400.0
+    forget: Annotated[float, Unit("s", above=0)] = 86_400.0
+
+
+@dataclass(frozen=True)
+class LunarGuardSettings(GuardSettings):
+    keep_out: Annotated[float, Unit("m", above=0)] = 500.0
+    margin: Annotated[float, Unit("m", at_least=0)] = 50.0
+    horizon: Annotated[float, Unit("s", above=0)] = 14_400.0
+    reaction: Annotated[float, Unit("s", above=0)] = 14_400.0
+
+
+@dataclass(frozen=True)
+class OlfarSettings(MemberSettings):
+    period: Annotated[float, Unit("s", at_least=10)] = 7200.0
+    duty: Annotated[float, Unit(above=0, at_most=1)] = 0.005
+    telemetry_every: Annotated[int, Unit(at_least=1)] = 12
+    health: LunarHealthSettings = field(default_factory=LunarHealthSettings)
+    avoidance: LunarGuardSettings = field(default_factory=LunarGuardSettings)
+    aperture: Aperture = field(default_factory=Aperture)
+    observing: ObservingSettings = field(default_factory=ObservingSettings)
+    drift: DriftSettings = field(default_factory=DriftSettings)

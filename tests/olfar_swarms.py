@@ -1,0 +1,36 @@
+"""Small OLFAR swarms with slots of a test's choosing, on the shipped scenario's reference orbit."""
+
+import math
+import tomllib
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from fsw.guidance.aperture import Aperture
+from sim.design.olfar.assignment import Room, Score
+from sim.design.olfar.design import EPOCH, Brief, Design
+from sim.design.olfar.flown import Flown
+from sim.design.olfar.reference import Reference
+from sim.design.olfar.scenario import olfar_text
+from sim.frames.epoch import Epoch
+
+DAY_S = 86_400.0
+REFERENCE = Reference(680e3)
+WINDOW_RAD = math.radians(90)
+_SHIPPED = tomllib.loads((Path(__file__).parents[1] / "scenarios/olfar.toml").read_text(encoding="utf-8"))
+_GIVEN = _SHIPPED["spacecraft"][0]["settings"]["aperture"]
+SLOTS = np.array(_GIVEN["slots"], float)
+APERTURE = Aperture(
+    node_rate=math.radians(float(_GIVEN["node_rate"].split()[0])) / DAY_S,
+    perilune_rate=math.radians(float(_GIVEN["perilune_rate"].split()[0])) / DAY_S,
+)
+
+
+def write_swarm(folder, slots, days, more=""):
+    flown = Flown(REFERENCE, Epoch.parse(EPOCH))
+    brief = Brief(len(slots), REFERENCE, days * DAY_S, Room(50e3, 1e3), WINDOW_RAD, 1)
+    aperture = replace(APERTURE, node=flown.node_rad, slots=tuple(map(tuple, slots)))
+    path = folder / "swarm.toml"
+    path.write_text(olfar_text(Design(brief, flown, aperture, Score(0, 0), [])) + more, encoding="utf-8")
+    return path
