@@ -155,14 +155,16 @@ def _argument(field: Field, summary: str | None = None) -> mdb.Argument:
     if field.choices == SWITCH:
         return mdb.BooleanArgument(field.name, default=field.default, encoding=mdb.uint16_t)
     if field.choices:
-        return mdb.EnumeratedArgument(field.name, list(enumerate(field.choices)), field.default, encoding=mdb.uint16_t)
+        return mdb.EnumeratedArgument(
+            field.name, list(enumerate(field.choices)), default=field.default, encoding=mdb.uint16_t
+        )
     if field.text:
         encoding = mdb.StringEncoding(bits=8 * TEXT_BYTES, charset=mdb.Charset.UTF_8)
         return mdb.StringArgument(field.name, max_length=TEXT_BYTES - 1, encoding=encoding)
     unit = field.unit
     return mdb.FloatArgument(
         field.name,
-        64,
+        bits=64,
         minimum=unit.at_least if unit.above is None else unit.above,
         minimum_inclusive=unit.above is None,
         maximum=unit.at_most,

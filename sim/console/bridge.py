@@ -22,8 +22,8 @@ from sim.errors import InputError
 from sim.scenario.resolved import Scenario
 
 LOOPBACK = "127.0.0.1"
-PER_TURN = 100
-"""Datagrams in each direction. More at once would overflow a receiver's buffer."""
+PER_TURN, TURN_S = 50, 0.04
+"""Datagrams in each direction. More would overflow a receiver's buffer."""
 MOST_WAITING = 200_000
 MOST_LISTENERS = 4
 REFUSALS_SAID = 20
@@ -78,7 +78,11 @@ class Bridge:
         self.newest: dict[tuple[int, str], tuple[int, bytes]] = {}
         self.overtaken: dict[tuple[int, str], None] = {}
         """Where playback followed the newest packet. A ground system shows what came last, so that is sent again."""
-        self.ticked_at, self.refusals, self.rewinds = 0.0, 0, 0
+        self.repeats: deque[tuple[int, str]] = deque()
+        self.burst = False
+        """A busy receiver may have dropped some of it, so the newest values are sent again once it is over."""
+        self.turned_at = self.ticked_at = 0.0
+        self.refusals = self.rewinds = 0
 
     def forward(self, index: int, kind: Kind, time_ns: int, content: Any) -> None:
         if kind is Kind.HOUSEKEEPING:
@@ -97,7 +101,7 @@ class Bridge:
 
     def _sample(self, apid: int, channel: str, time_ns: int, content: Content, body: bytes) -> None:
         if self.rewinds != self.session.rewinds:
-            self.rewinds, self.newest, self.overtaken = self.session.rewinds, {}, {}
+            self.rewinds, self.newest, self.overtaken, self.repeats = self.session.rewinds, {}, {}, deque()
         self.waiting.append(self._packet(apid, time_ns, content, body))
         if time_ns >= self.newest.get((apid, channel), (0,))[0]:
             self.newest[apid, channel] = (time_ns, self.waiting[-1])
@@ -112,6 +116,9 @@ class Bridge:
         )
 
     def turn(self) -> None:
+        if monotonic() < self.turned_at + TURN_S:
+            return
+        self.turned_at = monotonic()
         for _ in range(PER_TURN):
             try:
                 packet, sender = self.port.recvfrom(65_536)
@@ -122,11 +129,16 @@ class Bridge:
             self._tick()
         self.waiting.extend(self.newest[key][1] for key in self.overtaken)
         self.overtaken.clear()
+        self.burst |= len(self.waiting) > PER_TURN
+        while self.repeats and len(self.waiting) < PER_TURN // 5:
+            self.waiting.append(self.newest[self.repeats.popleft()][1])
         self.send(PER_TURN if self.fixed or self.listeners else len(self.waiting))
 
     def _tick(self) -> None:
         """The clock, and what the ground itself has worked out."""
         conductor, now_ns, self.ticked_at = self.conductor, self.session.now_ns, monotonic()
+        if self.burst and not self.waiting:
+            self.burst, self.repeats = False, deque(self.newest)
         body = packets.clock(now_ns / SECOND_NS, 0.0 if conductor.paused else conductor.speed)
         self.waiting.append(self._packet(packets.GROUND_APID, now_ns, Content.CLOCK, body))
         for index, craft in self.session.desk.fleet.items():

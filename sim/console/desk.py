@@ -175,6 +175,6 @@ class Desk:
 
 def describe(detail: dict[str, Any]) -> str:
     return ", ".join(
-        f"{key} {value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
+        f"{key} = {value if isinstance(value, str) else json.dumps(value, ensure_ascii=False)}"
         for key, value in detail.items()
     )

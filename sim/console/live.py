@@ -13,6 +13,7 @@ from time import monotonic
 
 import uvicorn
 
+from sim.compile_notice import on_compile
 from sim.console import journal
 from sim.console.actions import FASTEST, INSTRUCTOR, OPERATOR, SLOWEST
 from sim.console.conductor import SLICE_S, Conductor
@@ -26,7 +27,6 @@ from sim.record.result import Run
 from sim.remote.options import RemoteOptions
 from sim.scenario import export
 from sim.scenario.resolved import Scenario
-from sim.compile_notice import on_compile
 
 LOOPBACK = ("127.0.0.1", "localhost", "::1")
 LINGER_S = 3.0

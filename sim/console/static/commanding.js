@@ -9,12 +9,12 @@ const TONES = { queued: "", sent: "busy", "on board": "busy", delivered: "busy",
 export function prepareCommands(desk) {
   const { setup } = desk;
   let kind, readArguments;
-  menu($("command-target"), [...setup.spacecraft, ...setup.groups.map((name) => [name, `all of ${name}`])]);
-  menu($("command-name"), setup.commands.map(({ name, hazardous }) => [name, hazardous ? `${name} (hazardous)` : name]));
+  menu($("command-target"), [["", "choose…"], ...setup.spacecraft, ...setup.groups.map((name) => [name, `all of ${name}`])]);
+  menu($("command-name"), setup.commands.map(({ name, hazardous }) => [name, hazardous ? `${name} ⚠` : name]));
   menu($("settings"), setup.settings.map(([name, value]) => [name, `${value} at launch`]));
   $("command-name").onchange = () => {
     kind = setup.commands.find(({ name }) => name === $("command-name").value);
-    $("command-summary").textContent = kind.summary;
+    $("command-summary").textContent = kind.summary + (kind.hazardous ? " Hazardous: it asks for a confirmation." : "");
     readArguments = build($("command-fields"), kind.fields, setup.spacecraft);
     tell($("command-answer"), "");
   };

@@ -30,6 +30,7 @@ function control(field, members) {
     const input = label.appendChild(document.createElement(choices.length ? "select" : "input"));
     const usual = field.size ? field.default?.[part] : field.default;
     input.name = field.name;
+    if (field.size === 3) input.title = ["Radial, or x", "Along the track, or y", "Normal, or z"][part];
     if (choices.length) {
       menu(input, choices);
       input.value = String(usual ?? choices[0]);

@@ -60,9 +60,13 @@ async function refresh() {
   desk.state = state;
   const known = desk.events.at(-1)?.id ?? 0;
   if (state.last_event > known) desk.events = desk.events.concat(await ask(`operator/events?after=${known}`)).slice(-EVENTS_KEPT);
-  for (const show of [showClock, showFleet, showAlarms, showPasses, showCommands, showEvents, showSpace, showLinks]) show(desk);
-  if (desk.script) showInstructor(desk);
-  if (state.passed === null) announce("");
+  const picture = JSON.stringify([state, desk.truth, innerWidth, innerHeight, $("command-target").value]);
+  if (picture !== desk.picture) {
+    for (const show of [showClock, showFleet, showAlarms, showPasses, showCommands, showEvents, showSpace, showLinks]) show(desk);
+    if (desk.script) showInstructor(desk);
+  }
+  desk.picture = picture;
+  if (state.passed === null) announce(state.finished ? "The rehearsal is over. The debrief is being written." : "", "");
   else announce(`The rehearsal is over: ${state.passed ? "PASSED" : "FAILED"}. The debrief is debrief.html, in the run's folder.`, state.passed ? "good" : "warning");
   await showPlot(desk, channelsHeard(state));
 }

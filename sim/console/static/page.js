@@ -58,7 +58,8 @@ export function confirmed(title, text) {
   return new Promise((resolve) => (dialog.onclose = () => resolve(dialog.returnValue === "yes")));
 }
 
-export const tint = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`);
+const tints = {};
+export const tint = (name) => (tints[name] ??= getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim());
 
 // A cleared canvas at the screen's resolution, to draw on in CSS pixels.
 export function surface(canvas) {

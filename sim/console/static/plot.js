@@ -27,7 +27,7 @@ export async function showPlot({ setup, state, channels }, heard) {
   if (!chosen) $("plot-channel").value = ["miss_distance_m", "station_error_m"].find((name) => heard.includes(name)) ?? "fuel_gauge_kg";
   const channel = $("plot-channel").value;
   const names = $("plot-target").value ? [$("plot-target").value] : setup.spacecraft.slice(0, MOST_LINES);
-  const signature = JSON.stringify([channel, names, state.rewinds, state.t]);
+  const signature = JSON.stringify([channel, names, state.rewinds, state.fleet.map(({ heard }) => heard), Math.floor(state.t / 30)]);
   if (!window.Plotly || signature === drawn || performance.now() < drawnAt + STEP_MS) return;
   [drawn, drawnAt] = [signature, performance.now()];
   const lines = await ask(`operator/history?${new URLSearchParams([["channel", channel], ...names.map((name) => ["spacecraft", name])])}`);

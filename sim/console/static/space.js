@@ -90,9 +90,10 @@ function orbit(pen, space, colours, { body, stations }) {
     const far = length(site) > 2 * radius;
     const place = project(far ? site.map((part) => (part * 1.5 * radius) / length(site)) : site);
     if (far && k === 0) pen.line([project(site.map((part) => (part * radius) / length(site))), place], tint("good"), 1, [3, 3]);
-    if (far ? k > 0 : place[2] < 0) return;
-    pen.dot(place, 2.5, tint("good"));
-    pen.write(far ? "to Earth" : stations[k], place[0] + 6, place[1], tint("good"));
+    if (far && k > 0) return;
+    const colour = tint("good") + (hidden(place) ? "66" : "");
+    pen.dot(place, 2.5, colour);
+    pen.write(far ? "to Earth" : stations[k], place[0] - 6, place[1], colour, "right");
   });
   const labelled = [];
   places.map(project).forEach((place, k) => {

@@ -39,5 +39,5 @@ export const readNumber = (text) => (text.trim() && Number.isFinite(Number(text)
 
 export const listed = (given) =>
   Object.entries(given)
-    .map(([name, value]) => `${name} ${typeof value === "string" ? value : JSON.stringify(value)}`)
+    .map(([name, value]) => `${name} = ${typeof value === "string" ? value : JSON.stringify(value)}`)
     .join(", ");
