@@ -1,5 +1,6 @@
 """What each member of an interferometer knows of the survey: everybody's route, and the voxels that those fill."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -31,7 +32,7 @@ class SurveySettings:
     """The radius of the sphere that members wander over, as a share of `radius`."""
     clearance: Annotated[float, Unit("m", above=0)] = 2000.0
     """Routes stay this far from each other."""
-    trials: Annotated[int, Unit(at_least=8, at_most=20_000)] = 200
+    trials: Annotated[int, Unit(at_least=8, at_most=20_000)] = 3000
     """Of each leg of a plan."""
 
 
@@ -46,6 +47,8 @@ class Chart:
         self.routes = Routes(count)
         self.editions = [_NEVER] * count
         """The waypoint at which each member's route was planned."""
+        self.misses_m = np.zeros((RING, count, 3))
+        """How far from each waypoint its member found itself. The chart is of what was flown, not of what was meant."""
         self.observing = np.ones(count, bool)
         self.filled = Coverage(settings.voxel, settings.radius)
         self.reached = 0
@@ -66,6 +69,10 @@ class Chart:
         self.routes.drop(member, first)
         return True
 
+    def missed(self, member: int, number: int, miss_m: Sequence[float]) -> None:
+        if self.reached <= number < self.reached + RING - MOST_WAYPOINTS:
+            self.misses_m[number % RING, member] = miss_m
+
     def observe(self, member: int, on: bool, now: int) -> None:
         if self.observing[member] != on:
             self.advance(now)
@@ -82,9 +89,10 @@ class Chart:
         return nearest_m(both_m[:, other] - both_m[:, member]) < self.clearance_m / 2
 
     def advance(self, now: int) -> None:
-        """Enter the legs up to this waypoint as flown."""
-        self.filled.filled += self._mark(self.filled.bits, max(self.reached, now - RING), now)
-        self.reached = now
+        """At waypoint `now`, enter the legs as flown of which there has been time to hear."""
+        first, self.reached = max(self.reached, now - RING), now - 1
+        self.filled.filled += self._mark(self.filled.bits, first, self.reached)
+        self.misses_m[np.arange(first, self.reached) % RING] = 0.0
 
     def promised(self) -> np.ndarray:
         """The bits of the voxels that are filled, or that the routes will fill, and of voxel 0."""
@@ -94,8 +102,9 @@ class Chart:
         return bits
 
     def _mark(self, bits: np.ndarray, first: int, last: int) -> int:
-        grid = self.filled
-        waypoints = self.routes.waypoints(first, max(last - first + 1, 0)).compress(self.observing, 1) / grid.voxel_m
+        grid, numbers = self.filled, np.arange(first, last + 1)
+        waypoints_m = self.routes.waypoints(first, len(numbers)) + self.misses_m[numbers % RING]
+        waypoints = waypoints_m.compress(self.observing, 1) / grid.voxel_m
         return int(_mark_legs(bits, waypoints, self.per_leg, grid.reach**2, float(grid.side)))
 
 

@@ -1,4 +1,4 @@
-"""The directions of every pulse of every member: equation 21 of Nevinskaia et al. (2021), in a form small enough to send.
+"""The direction of every pulse: equation 21 of Nevinskaia et al. (2021), in a form small enough to send.
 
 A year has half a million angles. A pattern search of few evaluations reaches them from a random guess by a few moves
 along random directions, so the plan holds only the seed and those moves.

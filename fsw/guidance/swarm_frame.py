@@ -14,25 +14,32 @@ MOST_PULL_M = 10.0
 
 
 class SwarmFrame:
-    def __init__(self, period_s: float) -> None:
-        self.period_s = period_s
-        self.origin: np.ndarray | None = None
+    def __init__(self, period_s: float, bunched_m: float) -> None:
+        self.period_s, self.bunched_m = period_s, bunched_m
+        self.origin = np.zeros(6)
         """The frame's state about the leader, when it was last seen."""
+        self.seen: tuple[int, np.ndarray] | None = None
+        """The waypoint at which it was, and our position then."""
 
-    def place(self, offset: np.ndarray, relatives: np.ndarray, claimed: np.ndarray, bunched_m: float) -> np.ndarray:
-        """`offset` is our state about the leader, and `relatives` (n, 6) are those of the members in sight about us.
+    def place(self, number: int, offset: np.ndarray, sighted_m: np.ndarray, claimed_m: np.ndarray) -> np.ndarray:
+        """`offset` is our state about the leader, and `sighted_m` (n, 3) are the members in sight, about us.
 
-        `claimed` (n, 6) is where in the frame they are meant to be, or NaN. A swarm that is still within `bunched_m`,
-        and has no routes yet, starts its frame at its own centre.
+        `claimed_m` (n, 3) is where in the frame they are meant to be, or NaN. A swarm that is still bunched, and has
+        no routes yet, starts its frame at its own centre.
         """
-        shown = np.sort((claimed - relatives)[~np.isnan(claimed[:, 0])], axis=0)
-        if len(shown):
-            trim = (len(shown) + 1) // 4
-            state = shown[trim : len(shown) - trim].mean(axis=0)
-        elif self.origin is None and len(relatives) and np.abs(relatives[:, :3]).max() < bunched_m:
-            state = -relatives.sum(axis=0) / (len(relatives) + 1)
+        state = offset - self.origin
+        shown_m = claimed_m - sighted_m
+        shown_m = np.sort(shown_m[np.isfinite(shown_m).all(axis=1)], axis=0)
+        if len(shown_m):
+            trim = (len(shown_m) + 3) // 6
+            state[:3] = shown_m[trim : len(shown_m) - trim].mean(axis=0)
+        elif self.seen is None and len(sighted_m) and np.abs(sighted_m).max() < self.bunched_m:
+            state[:3] = -sighted_m.sum(axis=0) / (len(sighted_m) + 1)
         else:
-            return offset if self.origin is None else offset - self.origin
-        self.origin = offset - state
+            return state
+        if self.seen is not None and self.seen[0] == number - 1:
+            state[3:] = (state[:3] - self.seen[1]) / self.period_s
+        self.origin, self.seen = offset - state, (number, state[:3])
         x, y, z, vx, vy, vz = (PULL * self.origin).tolist()
-        return state + (*limited((x, y, z), MOST_PULL_M), *limited((vx, vy, vz), MOST_PULL_M / self.period_s))
+        pull = (*limited((x, y, z), MOST_PULL_M), *limited((vx, vy, vz), MOST_PULL_M / self.period_s))
+        return state + pull

@@ -50,7 +50,7 @@ class Wanderer:
         return route * s.voxel
 
     def _aims(self, chart: Chart, number: int, delta_v_m_s: float, partners: int) -> Aims:
-        """Circling takes the acceleration v² / R, and what is left of the fuel is spread over what is left of the time."""
+        """Circling takes the acceleration v² / R, and the fuel that is left is spread over the time that is."""
         s, leg_s = self.settings, chart.period_s
         left_s, shell_m = max(s.until - number * leg_s, LEGS * leg_s), s.shell * s.radius
         speed_m_s = math.sqrt(max(delta_v_m_s, 0.0) / left_s / self.overhead * shell_m)

@@ -1,4 +1,4 @@
-"""A radio interferometer in deep space: members plan routes that fill the sphere of baselines, and fly them by VMRAC."""
+"""A radio interferometer in deep space: members plan routes that fill the sphere of baselines, and fly by VMRAC."""
 
 import math
 import struct
@@ -8,6 +8,7 @@ from typing import Annotated
 import numpy as np
 
 from fsw.agent import Inputs, Outputs, Packet
+from fsw.astro.vectors import scaled
 from fsw.config import Config, Swarm
 from fsw.control import stability
 from fsw.control.follower import ControlSettings, Follower
@@ -22,13 +23,12 @@ from fsw.programs.member import Member, MemberSettings
 from fsw.settings import from_plain
 from fsw.units import SECOND_NS, Unit, Vector
 
-SHARE = struct.Struct("<6f?")
-"""The layout of the heartbeat's share: the virtual copy, and whether the payload is on."""
+SHARE = struct.Struct("<9f?")
+"""The layout of the heartbeat's share: the virtual copy, the miss at the waypoint, and whether the payload is on."""
 REPEATS = (0, 1, 2, 4, 8, 12, 16, 24)
 """A route is broadcast at these ages, in periods."""
 STRAY = 0.3
 """Of the clearance. From farther off its route, a member plans a new one."""
-_LARGEST = 1e9
 _UNKNOWN = (math.nan,) * 6
 
 
@@ -56,7 +56,7 @@ class Helo(Member):
         self.index = self.indices[config.name]
         self.chart = Chart(self.settings.survey, len(config.members), self.settings.period)
         self.wanderer = Wanderer(self.settings.survey, self.index, config.seed)
-        self.frame = SwarmFrame(self.settings.period)
+        self.frame = SwarmFrame(self.settings.period, self.settings.survey.radius / 10)
         self.follower = Follower(_control(self.settings))
         self.follower.input_gain = self.memory.get("input_gain", 1.0)
         self.burnt_s = self.memory.get("burnt_s", 0.0)
@@ -115,6 +115,7 @@ class Helo(Member):
             start_m = self.chart.routes.waypoints(number - 1, 2)[:, self.index]
             self._plan(start_m, f"it came near that of {crossed}" if crossed else None)
         self.error = tuple(error.tolist())
+        self.chart.missed(self.index, number, self.error[:3])
         return self._follow(self.error, list(copies.values()))
 
     def flown(self, as_asked: bool) -> None:
@@ -126,7 +127,7 @@ class Helo(Member):
     def share(self) -> bytes | None:
         if self.error is None:
             return None
-        return SHARE.pack(*(self.follower.copy or self.error), self.chart.observing[self.index])
+        return SHARE.pack(*(self.follower.copy or self.error), *self.error[:3], self.chart.observing[self.index])
 
     def telemetry(self) -> dict[str, float]:
         channels = {"input_gain": self.follower.input_gain, "charted_coverage": self.chart.filled.fraction}
@@ -157,10 +158,11 @@ class Helo(Member):
             beat, other = peer.beat, self.indices[name]
             share = beat.share if beat and beat.status == Status.HEALTHY and peer.banned is None else None
             if beat and type(share) is bytes and len(share) == SHARE.size:
-                *copy, observing = SHARE.unpack(share)
+                *numbers, observing = SHARE.unpack(share)
                 chart.observe(other, observing, self.number)
-                if math.hypot(*copy) < _LARGEST:
-                    copies[name] = drifted(copy, (self.now_ns - beat.time_ns) / SECOND_NS)
+                if math.hypot(*numbers) < self.settings.survey.radius:
+                    copies[name] = drifted(numbers[:6], (self.now_ns - beat.time_ns) / SECOND_NS)
+                    chart.missed(other, round(beat.time_ns / self.period_ns), numbers[6:])
             elif peer.silent or (beat and beat.time_ns > (chart.editions[other] + 0.5) * self.period_ns):
                 since = self.number - (1 if beat else self.settings.health.patience)
                 if chart.strike_off(other, since):
@@ -169,12 +171,11 @@ class Helo(Member):
 
     def _place(self, offset: np.ndarray, planned: np.ndarray, copies: dict[str, State]) -> np.ndarray:
         """Our state in the swarm's frame, with each sighted member taken to be where its copy is."""
-        names, relatives, _ = self.nav.relatives()
-        sighted = {sighting.target for sighting in self.roster.sightings} & self.indices.keys()
-        rows = [k for k, name in enumerate(names) if name in sighted]
-        errors = np.array([copies.get(names[k], _UNKNOWN) for k in rows]).reshape(-1, 6)
-        claimed = planned[[self.indices[names[k]] for k in rows]] + errors
-        return self.frame.place(offset, relatives[rows], claimed, self.settings.survey.radius / 10)
+        sightings = [sighting for sighting in self.roster.sightings if sighting.target in self.indices]
+        sighted_m = np.array([scaled(s.direction_icrf, s.range_m) for s in sightings]).reshape(-1, 3)
+        errors_m = np.array([copies.get(s.target, _UNKNOWN)[:3] for s in sightings]).reshape(-1, 3)
+        claimed_m = planned[[self.indices[s.target] for s in sightings], :3] + errors_m
+        return self.frame.place(self.number, offset, sighted_m, claimed_m)
 
     def _start_route(self, state: np.ndarray, reason: str | None) -> np.ndarray:
         """Plan from this state. Returns the error from the new route."""
@@ -218,7 +219,7 @@ class Helo(Member):
                 raise ValueError(f"{config.name} has no thruster to fly a route with. Add one")
             if swarm.fixed_graph and not names <= {config.name, *config.neighbours}:
                 raise ValueError(f'{config.name} must hear the route of every member. Set links.topology = "full"')
-        stability.check_reachable({name: names for name in names}, swarm.configs[0].hear_leader)
+        stability.check_reachable(dict.fromkeys(sorted(names), names), swarm.configs[0].hear_leader)
 
 
 def _control(settings: HeloSettings) -> ControlSettings:
@@ -227,8 +228,8 @@ def _control(settings: HeloSettings) -> ControlSettings:
     return ControlSettings(
         position_gain=0.15 * rate**2,
         velocity_gain=0.6 * rate,
-        tracking_position_gain=0.35 * rate**2,
-        tracking_velocity_gain=0.7 * rate,
+        tracking_position_gain=0.7 * rate**2,
+        tracking_velocity_gain=0.95 * rate,
         adaptation_rate=0.1 * rate**2,
         dead_band=1.0,
         max_speed=STRAY * settings.survey.clearance * rate,

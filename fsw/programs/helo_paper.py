@@ -1,5 +1,6 @@
-"""The method of Nevinskaia et al. (2021): synchronous pulses, aimed by the consensus protocol and a plan from the ground."""
+"""The method of Nevinskaia et al. (2021): synchronous pulses, aimed by consensus and by a plan from the ground."""
 
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Annotated
 
@@ -57,10 +58,8 @@ class HeloPaper(Member):
         gains = vmrac.Gains(1.0, plan.lead)
         command = vmrac.aimed_protocol(gains, vmrac.ORIGIN, heard, scaled(self.aims[pulse], plan.offset))
         if norm(command) > 0:
-            try:
+            with suppress(ValueError):  # A pulse that may not go is left out, and the guard has this cycle.
                 self.fire(Burn(vmrac.restricted_effort(command, 1.0), to_ns(plan.pulse)))
-            except ValueError:
-                pass  # An unsafe pulse is left out, and the guard has this cycle.
         return ZERO
 
     @classmethod

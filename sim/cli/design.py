@@ -4,6 +4,7 @@ import typer
 
 from sim.cli.design_flower import flower
 from sim.cli.design_frozen import frozen, frozen_study
+from sim.cli.design_helo import helo
 from sim.cli.design_olfar import olfar
 
 design = typer.Typer(
@@ -14,4 +15,5 @@ design = typer.Typer(
 design.command()(flower)
 design.command()(frozen)
 design.command("frozen-study")(frozen_study)
+design.command()(helo)
 design.command()(olfar)

@@ -1,4 +1,4 @@
-"""Pulse directions by pattern search on the paper's equation 20, a chunk at a time, with the settings of its Table 4."""
+"""Pulse directions by pattern search on the paper's equation 20, a chunk at a time, as in its Table 4."""
 
 import copy
 import math

@@ -11,7 +11,7 @@ _THRUSTER = {"thrust": f"{THRUST_N:g} N", "isp": f"{ISP_S:g} s", "min_on_time": 
 _ERRORS = {"scale_sigma": 0.03, "noise": 0.01, "misalignment": "0.5 deg", "pointing_noise": "0.3 deg"}
 _SENSORS = {
     "uploads": {"every": "1 d", "latency": "1 h", "position_sigma": "200 m", "velocity_sigma": "1 mm/s"},
-    "ranging": {"range_sigma": "1 m", "bearing_sigma": "0.1 mrad", "count": 8},
+    "ranging": {"range_sigma": "1 m", "bearing_sigma": "0.1 mrad", "count": 12},
     "fuel_gauge": {"sigma": "1 g"},
     "clock": {"offset_sigma": "10 ms", "drift_sigma": "0.1 ppm"},
 }
