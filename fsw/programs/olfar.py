@@ -59,7 +59,9 @@ class Olfar(Member):
     def configure(self) -> None:
         super().configure()
         _check_settings(self.settings)
-        self.slot: Vector = self.settings.aperture.slots[self.config.members.index(self.config.name)]
+        slots, index = self.settings.aperture.slots, self.config.members.index(self.config.name)
+        self.slot: Vector | None = slots[index] if index < len(slots) else None
+        """Without one it coasts."""
         rules = self.settings.observing
         activities = [
             Activity("trim", 0, settle_s=rules.settle),
@@ -148,7 +150,7 @@ class Olfar(Member):
     def guide(self) -> Vector:
         self.propulsion.forgive()  # A wish carried over would be for another place in the orbit.
         own, aperture, rules = self.nav.state(), self.settings.aperture, self.settings.drift
-        if own is None or not self.rate_rad_s:
+        if own is None or self.slot is None or not self.rate_rad_s:
             return ZERO
         now_s, state = self.now_ns / SECOND_NS, own.tolist()
         then_s, leader = now_s + rules.lead, self.leaders[-1]
@@ -214,7 +216,7 @@ class Olfar(Member):
         sigma_m = math.hypot(2 * sigma_m, 2 * math.hypot(sigma_m_s, UNMODELLED_M_S2 * gap_s) / self.rate_rad_s)
         if self.keeper.filter.measure(seconds, seen, sigma_m, self.rate_rad_s):
             self.side = aperture.side(self.earth.at(seconds), axes)
-            target = aperture.target(self.slot, seconds, self.side)
+            target = seen if self.slot is None else aperture.target(self.slot, seconds, self.side)
             self.keeper.seen, self.keeper.error, self.sigma_m = seen, seen.less(target), sigma_m
 
     def _forecast(self) -> None:

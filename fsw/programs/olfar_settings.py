@@ -25,28 +25,15 @@ class ObservingSettings:
     """How far the neighbours may move each end of a window."""
 
 
-# Classes of their own, so that a scenario that gives one key keeps these defaults for the others.
-@dataclass(frozen=True)
-class LunarHealthSettings(HealthSettings):
-    retry: Annotated[float, Unit("s", above=0)] = 86_400.0
-    forget: Annotated[float, Unit("s", above=0)] = 86_400.0
-
-
-@dataclass(frozen=True)
-class LunarGuardSettings(GuardSettings):
-    keep_out: Annotated[float, Unit("m", above=0)] = 500.0
-    margin: Annotated[float, Unit("m", at_least=0)] = 50.0
-    horizon: Annotated[float, Unit("s", above=0)] = 14_400.0
-    reaction: Annotated[float, Unit("s", above=0)] = 14_400.0
-
-
 @dataclass(frozen=True)
 class OlfarSettings(MemberSettings):
     period: Annotated[float, Unit("s", at_least=10)] = 7200.0
     duty: Annotated[float, Unit(above=0, at_most=1)] = 0.005
     telemetry_every: Annotated[int, Unit(at_least=1)] = 12
-    health: LunarHealthSettings = field(default_factory=LunarHealthSettings)
-    avoidance: LunarGuardSettings = field(default_factory=LunarGuardSettings)
+    health: HealthSettings = field(default_factory=lambda: HealthSettings(forget=86_400.0, retry=86_400.0))
+    avoidance: GuardSettings = field(
+        default_factory=lambda: GuardSettings(keep_out=500.0, margin=50.0, horizon=14_400.0, reaction=14_400.0)
+    )
     aperture: Aperture = field(default_factory=Aperture)
     observing: ObservingSettings = field(default_factory=ObservingSettings)
     drift: DriftSettings = field(default_factory=DriftSettings)

@@ -9,10 +9,19 @@ import time
 import de421
 import numpy as np
 import pytest
+from hypothesis import given
+from hypothesis import strategies as st
 from jplephem import Ephemeris
 from skyfield.api import load
 
 import sim
+from fsw import SECOND_NS, Config, Fix, Inputs, Packet
+from fsw.astro.coast import coast
+from fsw.config import Body, Hardware
+from fsw.crosslink.heartbeat import Heartbeat, Status
+from fsw.guidance.plane import Offsets
+from fsw.programs.olfar import Olfar
+from fsw.safety.tracks import Track
 from sim.design.olfar.assignment import Model
 from sim.report.page import write_report
 from sim.report.recording import Recording
@@ -161,6 +170,25 @@ def test_a_branch_from_a_checkpoint_is_the_same_run(tmp_path):
 def test_settings_that_cannot_work_are_refused_at_load(tmp_path, key, value, cause):
     with pytest.raises(sim.InputError, match=cause):
         sim.load(write_swarm(tmp_path, TRIO, 1), {f"spacecraft.0.settings.{key}": value})
+
+
+metres = st.floats(-3e3, 3e3) | st.floats(-1e8, 1e8)
+tracks = st.builds(Track, st.builds(Offsets, *[metres] * 6), st.floats(1e-3, 1e5), st.floats(1e-3, 1e5))
+
+
+@given(st.lists(tracks.map(Track.encode) | st.binary(max_size=18), min_size=6, max_size=6), st.binary(max_size=50))
+def test_no_track_or_window_from_a_neighbour_makes_it_raise_or_order_nonsense(claims, windows):
+    moon, start = Body("moon", 4.9028e12, 1738e3), (2418e3, 0.0, 0.0, 0.0, 1424.0, 0.0)
+    hardware = Hardware(dry_mass_kg=5.7, fuel_kg=0.3, thrust_n=0.1, isp_s=220.0)
+    settings = {"aperture": {"slots": [[0.0, 0.0, 0.0], [4e3, 0.0, 0.0]]}}
+    agent = Olfar(Config("a", members=("a", "b"), hear_leader=("a",), body=moon, hardware=hardware, settings=settings))
+    for k, claim in enumerate(claims):
+        now_ns, state = k * 7200 * SECOND_NS, coast(start, k * 7200.0, moon).tolist()
+        fix = Fix(now_ns, tuple(state[:3]), tuple(state[3:]))
+        beat = Heartbeat(now_ns, Status.HEALTHY, agent.nav.report(), None, claim + windows)
+        outputs = agent.step(Inputs(now_ns, [Packet("b", beat.encode())], fix, 0.3, leader=fix))
+        assert all(len(packet.payload) < 250 for packet in outputs.packets) and outputs.wake_ns > now_ns
+        assert outputs.burn is None or math.isfinite(sum(outputs.burn.direction))
 
 
 @pytest.mark.mission
