@@ -1,6 +1,7 @@
 """Judging the thruster by what it does: the velocity gained against the velocity ordered."""
 
 import math
+from dataclasses import replace
 
 from fsw.agent import Fix, Inputs
 from fsw.astro.coast import coast
@@ -25,12 +26,19 @@ class ThrustMeter:
         self.config = config
         self.fix: Fix | None = None
         self.trusts_accelerometer = True
+        self.felt_m_s: Vector | None = None
+
+    def screened(self, inputs: Inputs) -> Inputs:
+        """Without the accelerometer, if it has invented thrust or is frozen: a noisy one never reads the same twice."""
+        before, self.felt_m_s = self.felt_m_s, inputs.delta_v_icrf_m_s
+        frozen = before is not None and before == self.felt_m_s and self.config.hardware.accelerometer_sigma_m_s
+        return inputs if self.trusts_accelerometer and not frozen else replace(inputs, delta_v_icrf_m_s=None)
 
     def read(self, inputs: Inputs, elapsed_s: float) -> tuple[Vector, float] | None:
         """The gain, and the most that noise could account for."""
         hardware, before, fix = self.config.hardware, self.fix, inputs.fix
         self.fix = fix
-        if inputs.delta_v_icrf_m_s is not None and self.trusts_accelerometer:
+        if inputs.delta_v_icrf_m_s is not None:
             return inputs.delta_v_icrf_m_s, SIGMAS * (hardware.accelerometer_sigma_m_s or 0.0) * math.sqrt(elapsed_s)
         if fix is None or before is None or fix.time_ns <= before.time_ns:
             return None

@@ -32,6 +32,8 @@ LARGEST_SOLVED = 1000
 """The eigenvalues of a larger graph take too long to find at load."""
 SCRUB_CYCLES = 16
 """The gains are derived afresh this often, in case a bit of them has flipped."""
+HOMING_SPEED = 3.0
+"""In units of `max_speed`. A drift along the track is three times the velocity change that starts it."""
 HIGHEST_EIGENVALUE = 3.0
 """No graph has a higher one, as a member's neighbours weigh 1 in all and the leader at most 1."""
 
@@ -82,7 +84,8 @@ class Formation(Member):
         if self.homing:
             follower.restart()
             self.guided_ns = self.now_ns
-            push = homing_acceleration(own, error, rate_rad_s, authority_m_s2, follower.settings.max_speed)
+            speed_m_s = HOMING_SPEED * follower.settings.max_speed
+            push = homing_acceleration(own, error, rate_rad_s, authority_m_s2, speed_m_s)
             return scaled(push, follower.input_gain * self.settings.period)
         return self._follow(error, station, leader, authority_m_s2)
 
@@ -102,6 +105,9 @@ class Formation(Member):
             self.error_m = None
         if not as_asked:
             self.follower.restart()
+        if self.self_check.thruster.fault:  # What was learnt while it failed would mislead once it works again.
+            self.follower.input_gain = 1.0
+            self.remember("input_gain", 1.0)
 
     def share(self) -> bytes | None:
         if self.follower.copy is None:

@@ -1,7 +1,7 @@
 """The core of every program that flies in a swarm. A program derives from `Member` and adds its guidance."""
 
 import struct
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import Annotated, Any, ClassVar
 
 from fsw.agent import Agent, Burn, Event, Fix, Inputs, Outputs, Packet
@@ -136,6 +136,7 @@ class Member(Agent):
     def _step(self, inputs: Inputs) -> Outputs:
         self.outputs = outputs = Outputs()
         outputs.events = self.events = self.roster.events = []
+        inputs = self.self_check.thruster.meter.screened(inputs)
         deliveries = self._sense(inputs)
         slack_ns = self.period_ns // 100
         on_cycle = self.due_ns is None or not slack_ns < self.due_ns - self.now_ns <= self.period_ns + slack_ns
@@ -168,8 +169,7 @@ class Member(Agent):
                 nav.forget(LEADER)
             if not self.leadership.first_hand:
                 nav.hear_state(LEADER, news.fix, *self.leadership.sigmas())
-        trusted = self.self_check.thruster.meter.trusts_accelerometer
-        nav.update(inputs if trusted else replace(inputs, delta_v_icrf_m_s=None))
+        nav.update(inputs)
         self.roster.sightings = inputs.sightings
         if news is not None:
             self.leadership.news_ns = nav.time_ns  # The clock may have jumped.

@@ -25,7 +25,7 @@ _TIMING = ("kind", "target", "at", "duration")
 
 
 def save_case(folder: Path, ground: Ground, bundle: Bundle, case: Case, seeds: Sequence[int]) -> dict[str, Any]:
-    """Write the case, with the modules and files that it needs. What is there already may have been edited, and stays."""
+    """Write the case, with the files that it needs. What is there already may have been edited, and stays."""
     schedule = case.schedule
     file = Path("failures", f"{re.sub('[^A-Za-z0-9]+', '-', case.failure)[:40]}-{schedule.seed}.toml")
     document = bundle.localised(ground.scenario(schedule, case.patient))
