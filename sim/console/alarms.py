@@ -93,9 +93,9 @@ class Alarms:
             alarm.cleared_ns = now_ns
 
     def latch(self, index: int, source: str, severity: str, text: str, sampled_ns: int, now_ns: int) -> None:
-        """It happened in the past: an event, or a value that is played back."""
+        """It happened in the past: an event, or a value that is played back. It is no news if its alarm stood then."""
         alarm = self.latest.get((index, source, severity))
-        if alarm is None or (sampled_ns > alarm.raised_ns and None not in (alarm.acknowledged_ns, alarm.cleared_ns)):
+        if alarm is None or (alarm.acknowledged_ns is not None and sampled_ns > (alarm.cleared_ns or math.inf)):
             alarm = self._raise(index, source, severity, sampled_ns, now_ns)
             alarm.text, alarm.cleared_ns = text, now_ns
         elif alarm.acknowledged_ns is None or alarm.cleared_ns is None:

@@ -20,8 +20,10 @@ def criteria(session: Session) -> list[Requirement]:
         standing = [f"{desk.names[one.spacecraft]}, {one.text}" for one in warnings if one.cleared_ns is None]
         detail = f"Still standing: {'; '.join(standing[:3])}." if standing else "No warning stands at the end."
         verdicts.append(Requirement("clear_warnings", not standing, detail, len(standing), 0))
-    if verdicts and end_ns < session.scenario.duration_ns:
-        detail = f"It was ended at {elapsed(end_ns / SECOND_NS)}, and its criteria hold for the whole of it."
+    scripted_ns = [entry.at or 0 for entry in (*session.script.document.fault, *table.tracked)]
+    faced = any(alarm.raised_ns >= max(scripted_ns, default=0) for alarm in warnings)
+    if verdicts and scripted_ns and not faced and end_ns < session.scenario.duration_ns:
+        detail = f"It was ended at {elapsed(end_ns / SECOND_NS)}, before the team was warned of what it holds."
         verdicts.append(Requirement("played_through", False, detail))
     return verdicts
 

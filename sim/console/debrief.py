@@ -23,7 +23,7 @@ from sim.report.shell import Section, write_page
 from sim.report.wording import elapsed
 
 MOST_ROWS = 2000
-_UNEVENTFUL = ("action", "assumption")
+_UNEVENTFUL = ("action", "assumption", "leader-found")
 _STAGES = {
     "began_s": ("began", "diamond", charts.BAD),
     "alarm_s": ("alarm", "triangle-up", charts.POOR),
@@ -68,7 +68,7 @@ def _incidents(found: list[Incident], run: Recording) -> list[Markup]:
     ]
     headings = ["What", "Where", "Began", "To alarm", "To detect", "To command", "To execute", "To recover"]
     note = (
-        "Each time counts from the beginning. Detected is when the team acknowledged the first alarm about that "
+        "Each time counts from when it began. Detected is when the team acknowledged the first alarm about that "
         "spacecraft. Recovered is from truth: the fault is over, and the spacecraft stays on station. A conjunction is "
         "recovered when its alarms clear, unless the pair then came too close."
     )
@@ -129,7 +129,7 @@ def _seen(session: Session) -> Iterator[Line]:
             yield alarm.cleared_ns / SECOND_NS, 1, name, f"{alarm.severity} cleared: {alarm.source}"
         if alarm.acknowledged_ns is not None:
             yield alarm.acknowledged_ns / SECOND_NS, 2, name, f"acknowledged: {alarm.source}"
-    for entry in desk.events:
+    for entry in (entry for entry in desk.events if entry.kind not in _UNEVENTFUL):
         name = "" if entry.spacecraft is None else desk.names[entry.spacecraft]
         column = 2 if entry.spacecraft is None and entry.kind.endswith("-note") else 1
         yield entry.received_ns / SECOND_NS, column, name, f"{entry.kind}: {entry.text[:200]}".rstrip(": ")

@@ -169,7 +169,8 @@ class Desk:
         if found:
             (distance_m, time_ns, miss_rtn_m), other = min(found)
             parts = ", ".join(f"{axis} {quantity(part, 'm')}" for axis, part in zip("RTN", miss_rtn_m, strict=True))
-            remark = f": {self.names[other]} passes at {elapsed(time_ns // SECOND_NS)} ({parts})"
+            when, basis = (elapsed(round(one_ns / SECOND_NS)) for one_ns in (time_ns, orbit.time_ns))
+            remark = f": {self.names[other]} passes at {when} ({parts}), by the fix of {basis}"
             self._sample(now_ns, index, "miss_distance_m", distance_m, now_ns, remark)
 
 

@@ -4,6 +4,7 @@ import asyncio
 import json
 import math
 import secrets
+import traceback
 from collections.abc import Callable, Collection, Mapping
 from functools import cache
 from importlib.resources import files
@@ -76,6 +77,9 @@ class Routes:
             raise HTTPException(400, str(error)) from None
         except RunError as error:
             raise HTTPException(503, str(error)) from None
+        except Exception as error:
+            traceback.print_exception(error)
+            raise HTTPException(500, "This request met a bug in Volery. Its terminal has the traceback.") from None
         return Response(content, headers=HEADERS, media_type="application/json")
 
     def _check_place(self, request: Request) -> None:

@@ -49,6 +49,8 @@ class Session:
 
     def __init__(self, simulation: Simulation) -> None:
         self.simulation = simulation
+        self.script = simulation.scenario
+        """As it was written, without the faults that the instructor adds."""
         self.table = simulation.scenario.document.rehearsal or RehearsalTable()
         self.downlink = simulation.recorder.side_table(DOWNLINK, _SCHEMA)
         simulation.companion = Segment(simulation.flight, self.table)

@@ -24,23 +24,26 @@ def write_swarm(folder):
 
 
 def rows(seconds=60):
-    with tempfile.TemporaryDirectory() as scratch, live(write_swarm(Path(scratch)), Path(scratch), "--paused") as ops:
-        with chromium() as browser:
-            ops.instructor.skip()
-            pages = [browser.new_page(viewport={"width": 1600, "height": 900}) for _ in range(BROWSERS)]
-            for number, page in enumerate(pages):
-                page.set_default_timeout(1000 * PATIENCE_S)
-                page.goto(ops.addresses["operator" if number else "instructor"])
-                page.get_by_role("button", name="Close").click()
-            ops.instructor.resume()
-            began, start_s, lags_s = time.monotonic(), ops.operator.state()["t"], []
-            while time.monotonic() < began + seconds:
-                pages[-1].wait_for_timeout(500)
-                lags_s.append(ops.operator.state()["lag_s"])
-            ops.instructor.pause()
-            wall_s, state = time.monotonic() - began, ops.operator.state()
-            heard = sum(craft["heard"] is not None for craft in state["fleet"])
-            shown = min(page.locator("#fleet tbody tr").count() for page in pages)
+    with (
+        tempfile.TemporaryDirectory() as scratch,
+        live(write_swarm(Path(scratch)), Path(scratch), "--paused") as ops,
+        chromium() as browser,
+    ):
+        ops.instructor.skip()
+        pages = [browser.new_page(viewport={"width": 1600, "height": 900}) for _ in range(BROWSERS)]
+        for number, page in enumerate(pages):
+            page.set_default_timeout(1000 * PATIENCE_S)
+            page.goto(ops.addresses["operator" if number else "instructor"])
+            page.get_by_role("button", name="Close").click()
+        ops.instructor.resume()
+        began, start_s, lags_s = time.monotonic(), ops.operator.state()["t"], []
+        while time.monotonic() < began + seconds:
+            pages[-1].wait_for_timeout(500)
+            lags_s.append(ops.operator.state()["lag_s"])
+        ops.instructor.pause()
+        wall_s, state = time.monotonic() - began, ops.operator.state()
+        heard = sum(craft["heard"] is not None for craft in state["fleet"])
+        shown = min(page.locator("#fleet tbody tr").count() for page in pages)
     note = f"{wall_s:.0f} s of a pass; worst lag {max(lags_s):.2f} s; {heard} heard, {shown} rows in each browser"
     return [
         (

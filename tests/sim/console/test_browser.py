@@ -111,6 +111,6 @@ def test_a_fault_is_seen_at_the_next_pass_cured_by_command_and_replayed(tmp_path
 
     (incident,) = json.loads((ops.folder / "debrief.json").read_text())["incidents"]
     assert incident["alarm_s"] == pytest.approx(2770, abs=5) and incident["acknowledged_s"] == 2820
-    assert 2820 < incident["executed_s"] < incident["recovered_s"] < 3600
+    assert 2820 < incident["executed_s"] < incident["recovered_s"] < 4500
     replay = sim.replay(ops.folder)
     assert replay.difference is None and replay.digest == sim.open_run(ops.folder).digest

@@ -62,8 +62,8 @@ def test_a_rewind_undoes_faults_commands_and_what_the_ground_heard(play):
     assert sim.replay(run.folder).difference is None
 
 
-def test_an_early_end_replays_and_cannot_pass_the_criteria(play):
-    table = play(*PAIR, **LOSSY, rehearsal={"clear_warnings": True})
+def test_an_end_before_the_scripted_fault_replays_and_does_not_pass(play):
+    table = play(*PAIR, **LOSSY, rehearsal={"clear_warnings": True}, fault=[{"kind": "hang", "target": "a", "at": 100}])
     table.fly(70.2)
     table.act("end")
     run = table.finish()

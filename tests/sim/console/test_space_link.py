@@ -149,6 +149,15 @@ def test_a_fault_that_came_and_went_between_passes_still_raises_its_alarm(play):
     assert table.state["alarms"] == []
 
 
+def test_playback_of_a_limit_that_the_team_has_acknowledged_raises_no_second_alarm(play):
+    bias = {"kind": "sensor-bias", "sensor": "fuel_gauge", "fuel": "-0.29 kg", "target": "a", "at": 0, "duration": 200}
+    blackout = {"kind": "radio-dead", "target": "a", "at": 100, "duration": 150}
+    table = play(craft(), fault=[bias, blackout], ground_station=[BELOW])
+    assert len(table.fly(90)["alarms"]) == 1
+    table.acknowledge()
+    assert table.fly(280)["alarms"] == [] and 180 in table.times("a", "fuel_gauge_kg")
+
+
 def test_a_scenario_without_stations_is_lent_some(play):
     table = play(craft(), ground_station=[], duration="3 h")
     assert {one["station"] for one in table.state["passes"]} & {"Kourou", "Perth"}
