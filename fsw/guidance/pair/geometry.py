@@ -1,5 +1,6 @@
 """Two near-circular orbits whose planes cross: how far one satellite leads, and how closely they pass."""
 
+import cmath
 import math
 from dataclasses import dataclass
 
@@ -64,20 +65,21 @@ class Geometry:
     @classmethod
     def of(cls, own: list[float], partner: list[float], gm: float) -> "Geometry":
         a, tilt = own[A], (own[TILT] + partner[TILT]) / 2
-        da, dex, dey, di, dnode, du = (mine - theirs for mine, theirs in zip(own, partner, strict=True))
+        da, _, _, di, dnode, du = (mine - theirs for mine, theirs in zip(own, partner, strict=True))
         rate, dnode = math.sqrt(gm / a**3), wrap(dnode)
         crossing = math.atan2(dnode * math.sin(tilt), di)
-        cos_u, sin_u = math.cos(crossing), math.sin(crossing)
-        dip_m = a * (dex * cos_u + dey * sin_u)
+        offset, mine, theirs = crossover_angle_rad(dnode, tilt), *(complex(x[EX], x[EY]) for x in (own, partner))
+        # The relative eccentricity vector, counted from the crossover.
+        apart_m = a * (mine * cmath.rect(1, offset) - theirs) * cmath.rect(1, -crossing)
         return cls(
             rate,
             rate * a,
             own[LATITUDE],
-            complex(own[EX] + partner[EX], own[EY] + partner[EY]) / 2,
+            (mine + theirs) / 2,
             wrap(du) / rate,
-            wrap(du + crossover_angle_rad(dnode, tilt)) / rate,
-            2 * a * (dex * sin_u - dey * cos_u),
-            (da - dip_m, da + dip_m),
+            wrap(du + offset) / rate,
+            -2 * apart_m.imag,
+            (da - apart_m.real, da + apart_m.real),
         )
 
     def miss_m(self, gap_s: float) -> float:

@@ -59,6 +59,6 @@ def impulse() -> Study:
     layout = {"xaxis": charts.axis("Argument of perigee (°)"), "yaxis": charts.axis("Eccentricity × 1000")}
     plot = charts.chart([contour], layout, title="Figure 10: one impulse to the frozen orbit, in m/s", height=480)
     columns = (0, 30, 60, 80, 90)
-    rows = {f"e = {e:.5f}": [cost_m_s(e, argp) for argp in columns] for e in (0.0, 0.0007, frozen_e, 0.0021)}
+    rows = {f"e = {e:.5f}": [round(cost_m_s(e, argp), 3) for argp in columns] for e in (0.0, 0.0007, frozen_e, 0.0021)}
     table = Table("Equation 11 at 450 km, in m/s", [f"ω = {argp}°" for argp in columns], rows)
     return Study("The cost of freezing an orbit", [table], [plot], "The cost is the same either side of 90°.")

@@ -1,6 +1,5 @@
 """What makes the pair drift apart along the track: Figures 8 and 9, and a bound on the forces that are left out."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -64,8 +63,7 @@ def sensitivity(days: int) -> Study:
         "no solid tides": replace(EVERY_FORCE, tides=False),
     }
     windy = replace(PRISM, drag_coefficient=PRISM.drag_coefficient * (1 + HEAD_WIND))
-    rows: dict[str, Sequence[float]] = {}
-    plots = []
+    plots, rows = [], {}
     for phase, layout in PHASES.items():
         states = layout.states(TABLE_3[phase])
         both = fly(EVERY_FORCE, layout.epoch, 2 * states, days, _DAILY, [PRISM, PRISM, windy, windy])

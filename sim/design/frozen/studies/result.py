@@ -1,7 +1,7 @@
 """What a study gives: tables for the terminal, and a page that has its plots too."""
 
 import tempfile
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -19,7 +19,7 @@ class Table:
 
     title: str
     headings: Sequence[str]
-    rows: dict[str, Sequence[float]]
+    rows: Mapping[str, Sequence[float]]
     digits: int = 4
 
     def cells(self) -> list[list[str]]:

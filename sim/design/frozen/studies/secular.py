@@ -53,7 +53,7 @@ def loops(days: int) -> Study:
     plots, rows = [], {}
     for k, degree in enumerate(DEGREES):
         e, mean = osculating[:, k, EX] + 1j * osculating[:, k, EY], flight.eccentricity[:, k]
-        dots = {"mode": "markers", "marker": {"size": 1.5, "color": charts.colour(0)}}
+        dots: charts.Spec = {"mode": "markers", "marker": {"size": 1.5, "color": charts.colour(0)}}
         lines = [
             charts.line("osculating", np.degrees(np.angle(e * -1j)) + 90, 1e3 * np.abs(e), **dots),
             charts.line("mean", np.degrees(np.angle(mean)), 1e3 * np.abs(mean), charts.colour(1)),
