@@ -20,7 +20,7 @@ def criteria(session: Session) -> list[Requirement]:
         standing = [f"{desk.names[one.spacecraft]}, {one.text}" for one in warnings if one.cleared_ns is None]
         detail = f"Still standing: {'; '.join(standing[:3])}." if standing else "No warning stands at the end."
         verdicts.append(Requirement("clear_warnings", not standing, detail, len(standing), 0))
-    scripted_ns = [entry.at or 0 for entry in (*session.script.document.fault, *table.tracked)]
+    scripted_ns = [fault.at or 0 for fault in session.script.document.fault] + [one.at for one in table.tracked]
     faced = any(alarm.raised_ns >= max(scripted_ns, default=0) for alarm in warnings)
     if verdicts and scripted_ns and not faced and end_ns < session.scenario.duration_ns:
         detail = f"It was ended at {elapsed(end_ns / SECOND_NS)}, before the team was warned of what it holds."

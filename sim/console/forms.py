@@ -27,7 +27,7 @@ def command_forms() -> list[dict[str, Any]]:
 
 
 def fault_forms(scenario: Scenario) -> list[dict[str, Any]]:
-    kinds = KINDS | {planned.table.kind: type(planned.fault) for planned in scenario.faults}
+    kinds: dict[str, type] = {**KINDS, **{planned.table.kind: type(planned.fault) for planned in scenario.faults}}
     return [
         {"name": name, "summary": inspect.getdoc(kind), "fields": _fields(model_of(kind))}
         for name, kind in kinds.items()

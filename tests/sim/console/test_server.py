@@ -11,6 +11,7 @@ import pytest
 
 import sim
 from sim.console.actions import ALLOWED
+from sim.console.live import Options, rehearse
 from tests.rig import COMMAND, Rig, craft, volery
 from tests.sim.console.seats import BELOW, PATIENCE_S, free_port, live, running, telecommand
 
@@ -147,6 +148,14 @@ def test_a_busy_port_is_refused_before_any_folder_is_made(ops, tmp_path):
     busy = urlsplit(ops.addresses["operator"]).port
     done = volery("ops", ops.folder, "--port", busy, "--out", tmp_path / "run")
     assert done.returncode == 2 and "Choose another --port" in done.stderr and not (tmp_path / "run").exists()
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"), [({"host": "0.0.0.0"}, "name the one address"), ({"speed": 0}, "--speed 0")]
+)
+def test_a_bad_flag_is_refused(rig, options, reason):
+    with pytest.raises(sim.InputError, match=reason):
+        rehearse(sim.load(rig.write(craft())), lambda: rig.folder / "run", Options(**options), print)
 
 
 def test_a_board_obeys_the_console_ctrl_c_ends_it_and_it_replays_without_the_board(rig):
