@@ -43,7 +43,7 @@ class Pilot:
         if evading:
             if self.avoided_ns is None or now_ns - self.avoided_ns > health.patience * period_ns:
                 detail = {"member": names[verdict.threat], "distance_m": round(verdict.distance_m, 1)}
-                events.append(Event("avoidance", {**detail, "action": verdict.action}))
+                events.append(Event("avoidance", {**detail, "in_s": round(verdict.time_s), "action": verdict.action}))
             self.avoided_ns = now_ns
         burn = propulsion.take(longest_s, use_reserve=evading)
         if burn is not None:

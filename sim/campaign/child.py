@@ -31,6 +31,8 @@ from sim.record.checkpoint import our_code
 from sim.scenario.loader import resolve
 
 Send = Callable[[str, Any], None]
+_WARM_UP = {"duration": "1 min", "spacecraft": [{"name": "a", "dry_mass": "1 kg", "orbit": {"a": "7000 km"}}]}
+"""Flown first, so that what is imported on demand does not count against the first run's time."""
 
 
 class _Compiling(event.Listener):
@@ -70,14 +72,16 @@ def main() -> None:
     compiling = _Compiling(send)
     for kind in ("numba:compiler_lock", "numba:compile"):
         event.register(kind, compiling)
+    run(resolve(_WARM_UP, home / "warm-up.toml"), threads=1)
     maker = {"worker": f"{socket.gethostname()}:{os.getpid()}", "build": f"{version('volery')}+{our_code().hex()[:8]}"}
     while True:
         request = requests.get()
-        send("paused", False)
-        wall_s, cpu_s, compiling.compiled = time.perf_counter(), time.process_time(), 0
+        send("begun", None)
+        wall_s, cpu_s = time.perf_counter(), time.process_time()
         outcome = _fly(request["document"], home / "scenario" / request["name"], send)
         cost = {"wall_s": time.perf_counter() - wall_s, "cpu_s": time.process_time() - cpu_s}
         cost |= {"memory_mb": _resident_mb(), "compiled": compiling.compiled}
+        compiling.compiled = 0
         send("outcome", vars(dataclasses.replace(outcome, cost=maker | cost)))
 
 

@@ -108,7 +108,7 @@ def in_si(value: Any) -> tuple[float, str]:
     for unit in _SI:
         with suppress(ValueError):
             return parse_quantity(value, unit), unit
-    written = re.sub(r"^[^A-Za-z]*(?:\d[eE][+-]?\d+)?\s*", "", value) if isinstance(value, str) else ""
+    written = re.sub(r"^[\s\d.,_+−-]*(?:[eE][+-]?\d+)?\s*", "", value) if isinstance(value, str) else ""
     return parse_quantity(value, written), written
 
 

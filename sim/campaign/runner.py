@@ -93,18 +93,19 @@ class _Child:
         os.truncate(self.home / "stderr", 0)
         assert self.process.stdin is not None
         self.process.stdin.write(msgpack.packb(request))
-        left_s, paused, reached = timeout_s or STALL_S, True, 0.0
+        left_s, begun, paused, reached = timeout_s or STALL_S, False, True, 0.0
         while True:
             since_s = time.monotonic()
             kind, content = self.answers.get(timeout=None if paused else max(left_s, 0.0))
             left_s -= 0.0 if paused else time.monotonic() - since_s
             if kind == "gone":
                 raise EOFError
-            self.started = True
             if kind == "outcome":
                 return Outcome(**content)
-            if kind == "paused":
-                paused = content
+            if kind == "begun":
+                self.started, begun, paused = True, True, False
+            elif kind == "paused":
+                paused = content or not begun
             elif timeout_s is None and content > reached + LEAST_PROGRESS:
                 left_s, reached = STALL_S, content
 

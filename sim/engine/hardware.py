@@ -68,8 +68,8 @@ class Hardware:
             self._shut_down(node)
         elif condition.powered and not before.powered:
             self.boot(node)
-        missed_a_wake = node.wake_ns is not None and node.wake_ns < world.now_ns
-        if node.running and (missed_a_wake or not before.powered):
+            node.wake_ns = world.now_ns - 1  # Its first step is overdue, and stays so while it hangs.
+        if node.running and node.wake_ns is not None and node.wake_ns < world.now_ns:
             node.wake_ns = None
             world.wake(node, world.now_ns)
 

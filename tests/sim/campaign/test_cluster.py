@@ -1,0 +1,119 @@
+"""Dask for real: a local cluster, and a scheduler and workers that were started apart."""
+
+import json
+import os
+import signal
+import subprocess
+import sys
+import time
+from contextlib import ExitStack
+
+import psutil
+import pytest
+from distributed import Client
+
+from tests.rig import COMMAND, craft
+
+DASK = [sys.executable, "-m", "dask"]
+LOOPBACK = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
+OPM = """CCSDS_OPM_VERS = 2.0
+CREATION_DATE = 2024-03-01T00:00:00
+ORIGINATOR = TEST
+OBJECT_NAME = B
+OBJECT_ID = 2024-001A
+CENTER_NAME = EARTH
+REF_FRAME = ICRF
+TIME_SYSTEM = UTC
+EPOCH = 2024-03-01T00:00:00
+X = {}
+Y = 0
+Z = 0
+X_DOT = 0
+Y_DOT = 7.5
+Z_DOT = 0
+"""
+STUDY = """
+seeds = 3
+set.spacecraft.a.settings.mood = "imports"
+disperse.spacecraft.a.dry_mass = {{ uniform = [4, 8] }}
+[sweep]
+spacecraft.a.settings.gate = ["", {gate}]
+spacecraft.b.orbit.file = ["../orbits/near/b.opm", "../orbits/far/b.opm"]
+"""
+
+
+def until(condition):
+    for _ in range(6000):
+        if found := condition():
+            return found
+        time.sleep(0.05)
+    raise TimeoutError
+
+
+@pytest.fixture
+def start():
+    with ExitStack() as stack:
+
+        def start(*command, **options):
+            process = stack.enter_context(
+                subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL, **options)
+            )
+            stack.callback(process.kill)
+            return process
+
+        yield start
+
+
+def test_the_rows_are_the_same_anywhere_and_outlast_a_killed_worker_and_client(desk, tmp_path, start):
+    for name, x_km in (("near", 7000.1), ("far", 7010)):
+        (tmp_path / "orbits" / name).mkdir(parents=True)
+        (tmp_path / "orbits" / name / "b.opm").write_text(OPM.format(x_km))
+    (desk.folder / "gains").mkdir()
+    (desk.folder / "gains" / "table.py").write_text("BURN_S = 0.25\n")
+    desk.scenario(craft("a", software="moody:Moody"), craft("b", orbit={"file": "../orbits/far/b.opm"}))
+    gate = tmp_path / "gate"
+    gate.mkdir()
+    study = STUDY.format(gate=json.dumps(str(gate)))
+
+    def held():
+        return {int(path.name) for path in gate.glob("[0-9]*")}
+
+    alone = desk.fly(study, "alone")
+    assert [row["passed"] for row in alone] == [False, True] * 6
+    assert desk.fly(study, "local", workers=2) == alone
+
+    quiet = {"stderr": subprocess.DEVNULL}
+    start(*DASK, "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", tmp_path / "at.json", cwd=tmp_path, **quiet)
+    written = until(lambda: (tmp_path / "at.json").exists() and (tmp_path / "at.json").read_text())
+    address, workers = json.loads(written)["address"], []
+    for name in ("one", "two"):
+        (tmp_path / name).mkdir()
+        options = {"cwd": tmp_path / name, "env": os.environ | {"TMPDIR": str(tmp_path / name)}, **quiet}
+        workers.append(start(*DASK, "worker", address, *LOOPBACK, "--nthreads", 1, "--no-nanny", **options))
+    command = [*COMMAND, "campaign", desk.folder / "study.toml", "--scheduler", address, "--out", desk.folder / "apart"]
+
+    (gate / "shut").touch()
+    client = start(*command)
+    until(lambda: len(held()) == 2)
+    client.kill()
+    client.wait()
+    (gate / "shut").rename(gate / "open")
+    with Client(address, set_as_default=False) as onlooker:
+        until(lambda: not any(onlooker.run(lambda dask_worker: dask_worker.state.executing_count).values()))
+    for pid in held():
+        (gate / str(pid)).unlink()
+
+    (gate / "open").rename(gate / "shut")
+    client = start(*command, stderr=subprocess.PIPE, text=True)
+    victim = psutil.Process(min(until(held)))
+    # The workers have what they need: the user's files can go.
+    (tmp_path / "orbits").rename(tmp_path / "gone")
+    for name in ("moody.py", "gains"):
+        (desk.folder / name).rename(tmp_path / "gone" / name)
+    (worker,) = (worker for worker in workers if worker.pid == victim.ppid())
+    worker.send_signal(signal.SIGKILL)
+    until(lambda: not victim.is_running() or victim.status() == psutil.STATUS_ZOMBIE)
+    (gate / "shut").unlink()
+    said = client.communicate(timeout=300)[1]
+    assert client.returncode == 1 and "of 12 runs were flown before" in said
+    assert desk.rows("apart") == alone
