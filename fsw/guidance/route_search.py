@@ -32,9 +32,9 @@ class Aims(NamedTuple):
 class Style(NamedTuple):
     """How the search is run. Turns, errors and costs are in units of the turn that a great circle needs in one leg."""
 
-    price: float = 0.3
+    price: float = 0.2
     """Of that turn, as a share of the usual yield. It is near 1/4: yield goes as √(own speed), and speed as √fuel."""
-    spread: float = 0.37
+    spread: float = 0.43
     """The sigma of the random change to a turn."""
     settle: float = 3.5
     """The legs in which to return to the sphere and to the stride."""
@@ -44,7 +44,7 @@ class Style(NamedTuple):
     stride_debt: float = 0.04
     """For the squared errors in climb and in stride: on each leg, and at the tip of a route."""
     crowding_cost: float = 100.0
-    survivors: float = 2.5
+    survivors: float = 4.0
     """Times the square root of the number of trials: how many are carried on."""
     foresight: float = 0.4
     """The share of the chance hits to come that is allowed for."""

@@ -94,7 +94,7 @@ def _mark(
                     continue
                 counted += 1
                 number = voxel_number(x / voxel_m, y / voxel_m, z / voxel_m, reach2, side)
-                if number >= 0 and is_empty(bits, number):
+                if number >= 0:
+                    new += is_empty(bits, number) * (2 if number else 1)
                     bits[number >> 5] |= np.uint32(1 << (number & 31))
-                    new += 2 if number else 1
     return new, counted

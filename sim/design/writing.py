@@ -2,6 +2,7 @@
 
 import json
 import re
+import textwrap
 import tomllib
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -84,5 +85,11 @@ def toml_value(value: Any) -> str:
     if isinstance(value, Sequence) and not isinstance(value, str):
         items = [toml_value(item) for item in value]
         line = f"[{', '.join(items)}]"
-        return line if len(line) <= WIDEST else "[\n" + "".join(f"    {item},\n" for item in items) + "]"
+        return line if len(line) <= WIDEST else "[\n" + textwrap.indent(_rows(items), "    ") + "\n]"
     return repr(value) if isinstance(value, float) else json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")
+
+
+def _rows(items: Sequence[str]) -> str:
+    """One item to a row, or several if all are short."""
+    each = 8 if max(map(len, items)) <= 12 else 1
+    return "\n".join(", ".join(items[k : k + each]) + "," for k in range(0, len(items), each))

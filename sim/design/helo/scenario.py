@@ -15,6 +15,10 @@ _SENSORS = {
     "fuel_gauge": {"sigma": "1 g"},
     "clock": {"offset_sigma": "10 ms", "drift_sigma": "0.1 ppm"},
 }
+_OUR_NOTES = {
+    "spacecraft.settings": "A near member is always in sight, so a margin stands for the uncertainty.",
+    "spacecraft.uploads": "The paper gives no sensors. These are our choice.",
+}
 
 
 def our_text(orbit: Nominal, tank: Tank, count: int, goal: float, seed: int) -> str:
@@ -38,7 +42,7 @@ def our_text(orbit: Nominal, tank: Tank, count: int, goal: float, seed: int) -> 
     description = (
         f"{count} CubeSats far ahead of the Earth map the radio sky in a year, steering for unsampled baselines."
     )
-    return scenario_text(f"{description}\nWritten by `volery design helo`.", document, _notes(orbit, tank))
+    return scenario_text(f"{description}\nWritten by `volery design helo`.", document, _notes(orbit, tank) | _OUR_NOTES)
 
 
 def paper_text(orbit: Nominal, tank: Tank, count: int, pulsed: Pulsed) -> str:
@@ -83,6 +87,4 @@ def _notes(orbit: Nominal, tank: Tank) -> dict[str, str]:
     return {
         "leader": f"Unpowered, it stays {least:.2f} to {most:.2f} million km from the Earth.",
         "spacecraft": f"The paper's Table 2, with the {tank.name} tank: {tank.burn_s:g} s of thrust.",
-        "spacecraft.settings": "A near member is always in sight, so a margin stands for the uncertainty.",
-        "spacecraft.uploads": "The paper gives no sensors. These are our choice.",
     }
