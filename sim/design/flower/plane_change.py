@@ -83,10 +83,13 @@ def three_burns(start: Classical, goal: Classical, gm: float, max_a_m: float, mi
     bounds = [turn, turn, (min_periapsis, 2 * max_a), turn, (-math.pi / 2, math.pi / 2), (-1, 1), (-1, 1)]
     search = {"popsize": 12, "maxiter": 150, "tol": 1e-4, "polish": False, "vectorized": True, "updating": "deferred"}
     with np.errstate(invalid="ignore", divide="ignore"):
-        for seed in range(_STARTS):
-            rough = differential_evolution(
+        searched = [
+            differential_evolution(
                 penalised, bounds, strategy="randtobest1bin", recombination=0.9, seed=seed, **search
             ).x
+            for seed in range(_STARTS)
+        ]
+        for rough in (*searched, _through_the_node(first, last)):
             limits = {"type": "ineq", "fun": lambda x: judged(x)[1][:, 0]}
             options = {"maxiter": 150, "ftol": 1e-11}
             fine = minimize(lambda x: judged(x)[0][0], rough, method="SLSQP", constraints=limits, options=options).x
@@ -113,6 +116,16 @@ def _arcs(first: _Ellipse, last: _Ellipse, x: np.ndarray) -> tuple[list[Corner],
     v1, v2, outward = _conic(start, middle, x[5], first.normal)
     v3, v4, inward = _conic(middle, end, x[6], last.normal)
     return [(start, leaving, v1), (middle, v2, v3), (end, v4, arriving)], [outward, inward]
+
+
+def _through_the_node(first: _Ellipse, last: _Ellipse) -> np.ndarray:
+    """A start near the one-burn transfer, with two long arcs. Small changes do best there, in a narrow basin."""
+    node, arc_rad = _cross(first.normal, last.normal), 4 * math.pi / 3
+    middle = 1.001 * max((first.toward(way)[0] for way in (node, -node)), key=lambda place: _size(place)[0])
+    leaving, arriving = (np.arctan2(_dot(middle, orbit.y), _dot(middle, orbit.x)) for orbit in (first, last))
+    chords = (first, middle - first.at(leaving - arc_rad)[0]), (last, last.at(arriving + arc_rad)[0] - middle)
+    across = [orbit.e * _dot(orbit.x, _cross(orbit.normal, chord)) / _size(chord) for orbit, chord in chords]
+    return np.concatenate((leaving - arc_rad, arriving + arc_rad, _size(middle), math.pi - leaving, [1e-3], *across))
 
 
 def _conic(

@@ -217,4 +217,5 @@ def test_the_sweep_has_the_trends_of_figure_11(max_a):
     assert [step["satellites"] for step in found["sweep"]] == list(range(4, 21))
     one, best = (np.array([step[key] for step in found["sweep"]]) for key in ("one_burn_m_s", "best_m_s"))
     assert (best <= one).all() and (np.diff(best) < 0).all()
+    assert (np.diff(best / one) > 0).all()  # A local optimum would show as a bump.
     assert one[-1] - best[-1] < (one[0] - best[0]) / 3
