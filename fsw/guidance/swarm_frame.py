@@ -29,10 +29,9 @@ class SwarmFrame:
         """
         state = offset - self.origin
         shown_m = claimed_m - sighted_m
-        shown_m = np.sort(shown_m[np.isfinite(shown_m).all(axis=1)], axis=0)
+        shown_m = shown_m[np.isfinite(shown_m).all(axis=1)]
         if len(shown_m):
-            trim = (len(shown_m) + 3) // 6
-            state[:3] = shown_m[trim : len(shown_m) - trim].mean(axis=0)
+            state[:3] = _agreed(shown_m)
         elif self.seen is None and len(sighted_m) and np.abs(sighted_m).max() < self.bunched_m:
             state[:3] = -sighted_m.sum(axis=0) / (len(sighted_m) + 1)
         else:
@@ -43,3 +42,10 @@ class SwarmFrame:
         x, y, z, vx, vy, vz = (PULL * self.origin).tolist()
         pull = (*limited((x, y, z), MOST_PULL_M), *limited((vx, vy, vz), MOST_PULL_M / self.period_s))
         return state + pull
+
+
+def _agreed(points_m: np.ndarray) -> np.ndarray:
+    """The mean of the points near their median, which leaves out any minority that is off its routes."""
+    middle = (len(points_m) - 1) // 2
+    gaps_m = np.abs(points_m - np.sort(points_m, axis=0)[middle]).sum(axis=1)
+    return points_m[gaps_m <= 3 * np.sort(gaps_m)[len(points_m) // 2]].mean(axis=0)

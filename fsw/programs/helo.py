@@ -13,13 +13,15 @@ from fsw.config import Config, Swarm
 from fsw.control import stability
 from fsw.control.follower import ControlSettings, Follower
 from fsw.control.pulses import ZERO
-from fsw.control.vmrac import ORIGIN, State, drifted
+from fsw.control.vmrac import ORIGIN, State, drifted, limited
 from fsw.crosslink.heartbeat import Status
 from fsw.crosslink.route import Route, is_route, on_grain
 from fsw.guidance.chart import Chart, SurveySettings
 from fsw.guidance.swarm_frame import SwarmFrame
 from fsw.guidance.wander import Wanderer
+from fsw.health.settings import HealthSettings
 from fsw.programs.member import Member, MemberSettings
+from fsw.safety.guard import GuardSettings
 from fsw.settings import from_plain
 from fsw.units import SECOND_NS, Unit, Vector
 
@@ -38,6 +40,12 @@ class HeloSettings(MemberSettings):
     """Of the cycle, and of a leg: a whole number of the survey's samples."""
     duty: Annotated[float, Unit(above=0, at_most=1)] = 0.0002
     reserve: Annotated[float, Unit(at_least=0, at_most=1)] = 0.005
+    health: HealthSettings = field(default_factory=lambda: HealthSettings(retry=86_400.0, forget=172_800.0))
+    avoidance: GuardSettings = field(
+        default_factory=lambda: GuardSettings(
+            keep_out=250.0, margin=150.0, horizon=21_600.0, reaction=18_000.0, sigmas=0
+        )
+    )
     burn_time: Annotated[float, Unit("s", above=0)] = 1700.0
     """The most that the thruster may be on in all. The share `reserve` of it is kept back too."""
     launch: Annotated[float, Unit("s", at_least=0)] = 2 * 86_400.0
@@ -97,8 +105,9 @@ class Helo(Member):
         return (self.now_ns + self.period_ns // 2) // self.period_ns
 
     def guide(self) -> Vector:
+        acceleration_m_s2 = self.propulsion.acceleration_m_s2
         own, leader, number, period_s = self.nav.state(), self.leader, self.number, self.settings.period
-        if own is None or leader is None or self._delta_v_left_m_s() <= 0:
+        if own is None or leader is None or self._burn_left_s() * SECOND_NS <= self.config.hardware.min_on_time_ns:
             return ZERO
         if abs(self.now_ns - number * self.period_ns) > self.period_ns // 50:
             return ZERO
@@ -116,7 +125,8 @@ class Helo(Member):
             self._plan(start_m, f"it came near that of {crossed}" if crossed else None)
         self.error = tuple(error.tolist())
         self.chart.missed(self.index, number, self.error[:3])
-        return self._follow(self.error, list(copies.values()))
+        self.remember("burnt_s", self.burnt_s)
+        return limited(self._follow(self.error, list(copies.values())), self._burn_left_s() * acceleration_m_s2)
 
     def flown(self, as_asked: bool) -> None:
         if self.guided_ns != self.now_ns:
@@ -133,10 +143,12 @@ class Helo(Member):
         channels = {"input_gain": self.follower.input_gain, "charted_coverage": self.chart.filled.fraction}
         return channels if self.error is None else channels | {"station_error_m": math.hypot(*self.error[:3])}
 
+    def _burn_left_s(self) -> float:
+        return self.settings.burn_time * (1 - self.settings.reserve) - self.burnt_s
+
     def _delta_v_left_m_s(self) -> float:
         """By the tank or by the burn time, whichever ends first."""
-        propulsion, settings = self.propulsion, self.settings
-        by_time_s = (settings.burn_time * (1 - settings.reserve) - self.burnt_s) / self.follower.input_gain
+        propulsion, by_time_s = self.propulsion, self._burn_left_s() / self.follower.input_gain
         used_kg = min(propulsion.usable_kg(), by_time_s * propulsion.flow_kg_s)
         return -propulsion.exhaust_speed_m_s * math.log1p(-used_kg / propulsion.mass_kg)
 
@@ -152,15 +164,15 @@ class Helo(Member):
         return crossed
 
     def _hear_copies(self) -> dict[str, State]:
-        """The copies of those that fly their routes. The others' routes are struck off, which frees their voxels."""
-        copies, chart = {}, self.chart
+        """The copies heard in the last period. Whoever flies no route is struck off, which frees its voxels."""
+        copies, chart, fresh_ns = {}, self.chart, self.now_ns - 3 * self.period_ns // 2
         for name, peer in self.roster.peers.items():
             beat, other = peer.beat, self.indices[name]
             share = beat.share if beat and beat.status == Status.HEALTHY and peer.banned is None else None
             if beat and type(share) is bytes and len(share) == SHARE.size:
                 *numbers, observing = SHARE.unpack(share)
                 chart.observe(other, observing, self.number)
-                if math.hypot(*numbers) < self.settings.survey.radius:
+                if beat.time_ns > fresh_ns and math.hypot(*numbers) < self.settings.survey.radius:
                     copies[name] = drifted(numbers[:6], (self.now_ns - beat.time_ns) / SECOND_NS)
                     chart.missed(other, round(beat.time_ns / self.period_ns), numbers[6:])
             elif peer.silent or (beat and beat.time_ns > (chart.editions[other] + 0.5) * self.period_ns):
@@ -190,7 +202,6 @@ class Helo(Member):
         route = Route(self.number, np.vstack((start_m, on_grain(ahead_m, radius_m))))
         self.chart.publish(self.index, route, self.number)
         self.published = route.encode(radius_m)
-        self.remember("burnt_s", self.burnt_s)
         self.remember("input_gain", self.follower.input_gain)
         if reason:
             self.log("route-replanned", reason=reason)
