@@ -139,9 +139,9 @@ def _keys(table: CampaignFile) -> tuple[dict[str, Any], dict[str, Any], dict[str
 
 
 def _leaves(table: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Any]]:
-    """TOML reads `links.loss` as a table in a table, and `"links.loss"` as one key. Both mean the same here."""
+    """TOML reads `links.loss` as a table in a table, so tables are entered. A key with a dot in its quotes is whole."""
     for key, value in table.items():
-        if isinstance(value, dict) and value:
+        if isinstance(value, dict) and value and "." not in key:
             yield from _leaves(value, f"{prefix}{key}.")
         else:
             yield prefix + key, value

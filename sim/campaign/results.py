@@ -18,7 +18,7 @@ from sim.campaign.source import one_line
 from sim.errors import RunError
 from sim.record.folder import write_whole
 
-INPUT, METRIC, VERDICT, VALUE = "set.", "metric.", "passed.", "value."
+INPUT, METRIC, VERDICT, VALUE, LIMIT = "set.", "metric.", "passed.", "value.", "limit."
 """How the columns of each sort begin."""
 BATCH = 10_000
 _TEXT, _NUMBER = pa.string(), pa.float64()
@@ -61,7 +61,7 @@ def _schema(rows: Iterable[Row]) -> pa.Schema:
         for key, value in row.inputs.items():
             units.setdefault(key, set()).add(_quantity(value)[1])
         for name, verdict in row.outcome.requirements.items():
-            verdicts.setdefault(name, {"unit": verdict["unit"], "limit": json.dumps(verdict["limit"])})
+            verdicts.setdefault(name, {"unit": verdict["unit"]})
         metrics.update(row.outcome.metrics)
     fields = [pa.field(name, kind) for name, kind in _FIXED.items()]
     for key, found in units.items():
@@ -70,6 +70,7 @@ def _schema(rows: Iterable[Row]) -> pa.Schema:
         fields.append(pa.field(INPUT + key, _NUMBER if numeric else _TEXT, metadata={"unit": "".join(named) * numeric}))
     for name, facts in verdicts.items():
         fields += [pa.field(VERDICT + name, pa.bool_()), pa.field(VALUE + name, _NUMBER, metadata=facts)]
+        fields.append(pa.field(LIMIT + name, _NUMBER, metadata=facts))
     return pa.schema(fields + [pa.field(METRIC + name, _NUMBER) for name in sorted(metrics)])
 
 
@@ -89,7 +90,7 @@ def _cells(row: Row, numeric: set[str]) -> dict[str, Any]:
         text = value if isinstance(value, str) else one_line(value)
         cells[INPUT + key] = _quantity(value)[0] if INPUT + key in numeric else text
     for name, verdict in outcome.requirements.items():
-        cells |= {VERDICT + name: verdict["passed"], VALUE + name: verdict["value"]}
+        cells |= {VERDICT + name: verdict["passed"], VALUE + name: verdict["value"], LIMIT + name: verdict["limit"]}
     return cells | {METRIC + name: value for name, value in outcome.metrics.items()}
 
 

@@ -1,9 +1,7 @@
 """The parts of a report that are made from the two tables alone."""
 
-import json
 import math
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +10,7 @@ from markupsafe import Markup
 
 from sim.campaign import rates
 from sim.campaign.outcome import FAILED, PASSED
-from sim.campaign.results import INPUT, METRIC, VALUE, VERDICT
+from sim.campaign.results import INPUT, LIMIT, METRIC, VALUE, VERDICT
 from sim.report import blocks, charts
 from sim.report.shell import Section
 from sim.report.wording import number, quantity
@@ -46,22 +44,24 @@ def sensitivity(results: pa.Table) -> Section | None:
         if len(levels) > 1:
             found = [rates.rate(int(passed[among].sum()), int(among.sum())) for _, among in levels]
             figures.append(_rate_chart(field, [name for name, _ in levels], found))
-    how = f"An input with over {MOST_LEVELS} values is cut into {BINS} bins of equal count. The bars are the intervals."
+    how = f"An input with over {MOST_LEVELS} values is cut into {BINS} bins of equal count, named by their medians."
     return Section("Pass rate by input", [blocks.columns(figures[:MOST_CHARTS]), blocks.note(how)]) if figures else None
 
 
 def distributions(results: pa.Table) -> Section | None:
-    figures, rows = [], []
+    figures: dict[bytes, Markup] = {}
+    rows = []
     for field in (*_fields(results, VALUE), *_fields(results, METRIC)):
         values = results[field.name].drop_null().to_numpy()
         values = values[np.isfinite(values)]
         if values.size:
             name, spread = _title(field), np.percentile(values, [0, 5, 50, 95, 100]).tolist()
-            rows.append([name, values.size, float(values.mean()), *spread, _fact(field, "limit")])
+            rows.append([name, values.size, float(values.mean()), *spread])
             if spread[0] < spread[-1] and "packet" not in field.name:
-                figures.append(charts.histogram(values, name, "runs", title=_limit_caption(field), height=240))
-    table = blocks.table(["Figure", "Runs", "Mean", "Least", "5%", "Median", "95%", "Most", "Limit"], rows)
-    return Section("Distributions", [blocks.columns(figures[:MOST_CHARTS]), table]) if rows else None
+                chart = charts.histogram(values, name, "runs", title=_caption(results, field), height=240)
+                figures.setdefault(values.tobytes(), chart)  # A requirement's value is often a metric too.
+    table = blocks.table(["Figure", "Runs", "Mean", "Least", "5%", "Median", "95%", "Most"], rows)
+    return Section("Distributions", [blocks.columns([*figures.values()][:MOST_CHARTS]), table]) if rows else None
 
 
 def worst_cases(results: pa.Table) -> Section | None:
@@ -71,7 +71,7 @@ def worst_cases(results: pa.Table) -> Section | None:
         parts.append(_cases("Runs that broke off", results, broken[:WORST], None))
     for field in _fields(results, VALUE):
         name = field.name.removeprefix(VALUE)
-        order = _worst_first(results[field.name], results[VERDICT + name], _fact(field, "limit"))
+        order = _worst_first(results[field.name], results[VERDICT + name], results[LIMIT + name])
         if order.size:
             parts.append(_cases(name, results, order[:WORST], field))
     how = "For each requirement: the failures farthest beyond the limit, and then the passes nearest to it."
@@ -95,19 +95,19 @@ def _fields(results: pa.Table, prefix: str) -> list[pa.Field]:
     return [field for field in results.schema if field.name.startswith(prefix)]
 
 
-def _fact(field: pa.Field, key: str) -> Any:
-    text = (field.metadata or {}).get(key.encode(), b"").decode()
-    return json.loads(text or "null") if key == "limit" else text
+def _unit(field: pa.Field) -> str:
+    return str((field.metadata or {}).get(b"unit", b"").decode())
 
 
 def _title(field: pa.Field) -> str:
-    unit = _fact(field, "unit")
+    unit = _unit(field)
     return field.name.partition(".")[2] + (f" ({unit})" if unit else "")
 
 
-def _limit_caption(field: pa.Field) -> str:
-    name, limit = field.name.partition(".")[2], _fact(field, "limit")
-    return name if limit is None else f"{name}: the limit is {quantity(limit, _fact(field, 'unit'))}"
+def _caption(results: pa.Table, field: pa.Field) -> str:
+    name = field.name.partition(".")[2]
+    limits = pc.unique(results[LIMIT + name].drop_null()).to_pylist() if field.name.startswith(VALUE) else []
+    return f"{name}: the limit is {quantity(limits[0], _unit(field))}" if len(limits) == 1 else name
 
 
 def _levels(column: pa.ChunkedArray) -> Iterator[tuple[str, np.ndarray]]:
@@ -123,7 +123,7 @@ def _levels(column: pa.ChunkedArray) -> Iterator[tuple[str, np.ndarray]]:
         for k in range(len(edges) - 1):
             among = (values >= edges[k]) & ((values < edges[k + 1]) | (k == len(edges) - 2))
             if among.any():
-                yield f"{number(edges[k])} – {number(edges[k + 1])}", among
+                yield number(float(np.median(values[among]))), among
 
 
 def _rate_chart(field: pa.Field, names: list[str], found: list[rates.Rate]) -> Markup:
@@ -135,10 +135,10 @@ def _rate_chart(field: pa.Field, names: list[str], found: list[rates.Rate]) -> M
     return charts.chart([trace], axes | {"showlegend": False}, title=_title(field), height=260)
 
 
-def _worst_first(values: pa.ChunkedArray, verdicts: pa.ChunkedArray, limit: float | None) -> np.ndarray:
+def _worst_first(values: pa.ChunkedArray, verdicts: pa.ChunkedArray, limits: pa.ChunkedArray) -> np.ndarray:
     """A failure with no value is the worst of all. A pass with none is no case."""
     failed = ~verdicts.fill_null(True).to_numpy()
-    distance = np.abs(values.to_numpy() - (limit or 0.0))
+    distance = np.abs(values.to_numpy() - limits.fill_null(0.0).to_numpy())
     margin = np.where(failed, -np.nan_to_num(distance, nan=np.inf), distance)
     order = np.lexsort((margin, ~failed))
     return order[~np.isnan(margin[order])]
@@ -149,7 +149,7 @@ def _cases(title: str, results: pa.Table, numbers: np.ndarray, field: pa.Field |
     for row in results.take(numbers).to_pylist():
         passed = field is not None and row[VERDICT + title]
         value = None if field is None else row[field.name]
-        shown = None if field is None or value is None else blocks.unbroken(quantity(value, _fact(field, "unit")))
+        shown = None if field is None or value is None else blocks.unbroken(quantity(value, _unit(field)))
         told = blocks.join(["" if passed else row["detail"], blocks.preformatted(row["command"])])
         rows.append([blocks.badge(passed), row["run"], shown or row["status"], told])
     table = blocks.table(["Result", "Run", "Measured", "To fly it again"], rows)

@@ -1,5 +1,6 @@
 import json
 import math
+import re
 import shlex
 import shutil
 from pathlib import Path
@@ -154,5 +155,12 @@ def test_the_command_reports_rates_and_keeps_users_text_as_text(desk):
     path = desk.write(f'name = "{name}"\nsweep.require.min_separation = ["500 m", "2 km"]')
     done = volery("campaign", path, "--workers", 1, "--out", desk.folder / "out")
     assert done.returncode == 1 and "1 of 2 passed (95% interval 1.3% to 98.7%)" in done.stdout
+    assert [row["limit.min_separation"] for row in desk.rows()] == [500, 2000]
     page = (desk.folder / "out" / "report.html").read_text(encoding="utf-8")
     assert "<img src=x" not in page and "Worst cases" in page and "&lt;img src=x" in page
+
+
+def test_the_worst_cases_are_those_farthest_beyond_their_own_limits(desk):
+    desk.fly('sweep.require.min_separation = ["10 m", "900 m", "2 km", "5 km"]')
+    page = (desk.folder / "out" / "report.html").read_text(encoding="utf-8")
+    assert re.findall(r"min_separation=&#34;(.*?)&#34;", page) == ["5 km", "2 km", "900 m", "10 m"]
