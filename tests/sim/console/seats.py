@@ -21,6 +21,7 @@ from sim.scenario import export
 from tests.rig import COMMAND
 
 PATIENCE_S = 300
+BROWSER = shutil.which("chromium") or shutil.which("google-chrome")
 # The rig's orbit comes into view of the first after some minutes, and starts over the second.
 LATER = {"name": "later", "latitude": "29 deg", "longitude": "-134 deg"}
 BELOW = {"name": "below", "latitude": "5 deg", "longitude": "-155 deg"}
@@ -128,11 +129,10 @@ def live(scenario, home, *flags):
 def chromium():
     from playwright.sync_api import sync_playwright
 
-    path = shutil.which("chromium") or shutil.which("google-chrome")
-    assert path, "this needs chromium or google-chrome on the PATH"
+    assert BROWSER, "this needs chromium or google-chrome on the PATH"
     flags = ["--no-sandbox", "--disable-background-networking", "--disable-component-update", "--disable-gpu"]
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=path, args=flags, timeout=1000 * PATIENCE_S)
+        browser = playwright.chromium.launch(executable_path=BROWSER, args=flags, timeout=1000 * PATIENCE_S)
         try:
             yield browser
         finally:

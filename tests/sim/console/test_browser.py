@@ -9,7 +9,7 @@ from playwright.sync_api import expect
 
 import sim
 from sim.scenario.shipped import locate
-from tests.sim.console.seats import PATIENCE_S, chromium, live
+from tests.sim.console.seats import BROWSER, PATIENCE_S, chromium, live
 
 NAME = "<script>alert(1)</script><img src=x>"
 VICTIM = f"{NAME}-3"
@@ -41,6 +41,7 @@ def skip(page, to):
     expect(page.locator("#clock")).to_have_text(f"T+ {to}")
 
 
+@pytest.mark.skipif(not BROWSER, reason="neither chromium nor google-chrome is on the PATH")
 def test_a_fault_is_seen_at_the_next_pass_cured_by_command_and_replayed(tmp_path):
     expect.set_options(timeout=1000 * PATIENCE_S)
     troubles = []

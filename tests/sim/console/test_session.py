@@ -1,6 +1,8 @@
 """Actions: what is refused, what a rewind undoes, and replay from the log."""
 
 import json
+import shutil
+from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, given, settings
@@ -92,6 +94,14 @@ def test_resume_finishes_a_rehearsal_that_broke_off(rig):
     run = sim.resume(table.folder, report=False)
     logged = [json.loads(row["detail"])["action"] for row in run.table("events").to_pylist() if row["kind"] == "action"]
     assert logged == ["command", "end"] and sim.replay(table.folder).difference is None
+
+
+def test_a_log_of_format_1_of_a_rehearsal_that_broke_off_still_plays(tmp_path):
+    folder = shutil.copytree(Path(__file__).parents[2] / "samples" / "rehearsal-1", tmp_path / "run")
+    run = sim.resume(folder, report=False)
+    assert run.summary["duration_s"] == 91
+    assert [(row["t"], row["duration"]) for row in run.table("burns").to_pylist()] == [(50, 2)]
+    assert sim.replay(folder).difference is None
 
 
 BURN = {"spacecraft": "a", "name": "burn", "arguments": {"direction": [0, 1, 0], "duration": 1}, "confirm": True}

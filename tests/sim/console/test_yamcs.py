@@ -1,6 +1,7 @@
 """A real Yamcs, started from the folder that `volery yamcs` writes."""
 
 import os
+import shutil
 import socket
 from datetime import UTC, datetime, timedelta
 
@@ -15,6 +16,7 @@ from tests.sim.console.seats import BELOW, PATIENCE_S, free_port, live, running,
 QUICK_START = "-XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
 
 
+@pytest.mark.skipif(not shutil.which("java"), reason="java is not on the PATH")
 def test_yamcs_shows_our_telemetry_and_its_command_fires_a_thruster_in_truth(rig):
     member = craft("cube <1>", software="fsw.programs.member:Member")
     path, home = rig.write(member, craft("b", 5000.0), duration="1 h", ground_station=[BELOW]), rig.folder / "my yamcs"
