@@ -62,7 +62,7 @@ def text(design: Design, name: str) -> str:
         },
         "spacecraft": fleet,
         "links": {"topology": "full", "delay": "50 ms", "loss": 0.1, "corruption": 0.01, "max_packet": 250},
-        "pair": {"max_lag": f"{MAX_LAG_S:g} s", "frozen_eccentricity": e, "max_eccentricity_error": 1.5e-4},
+        "pair": {"max_lag": f"{MAX_LAG_S:g} s", "frozen_eccentricity": e},
         "require": {"min_separation": f"{KEEP_OUT_M / 1e3:g} km"},
         "record": {"every": "3 h"},
     }
@@ -70,6 +70,8 @@ def text(design: Design, name: str) -> str:
         f"Two satellites fly side by side in frozen orbits from {layout.altitude_m / 1e3:g} km, for {days:g} days "
         "without the ground.\nWritten by `volery design frozen`, after Roh et al. (2009) on ESA Swarm's lower pair."
     )
+    if layout.perigee_error_rad:
+        description += f"\nBoth perigees start {math.degrees(layout.perigee_error_rad):g}° from the frozen one."
     return scenario_text(description, document, _NOTES)
 
 

@@ -1,4 +1,4 @@
-"""The program `pair` in closed loop, judged from truth. Most cases fly in a J2 world, from a start that hurries them."""
+"""The program `pair` in closed loop, judged from truth. Most cases fly under J2, from a start that hurries them."""
 
 import math
 

@@ -27,6 +27,7 @@ def test_the_lag_stays_under_10_s_and_the_distance_over_2_km(name, overrides, tm
     assert run.passed
     assert run.metrics["max_lag_s"] < 10
     assert run.metrics["min_separation_m"] > 2000
+    assert run.metrics["eccentricity_error"] < 1.5e-4
     assert abs(spent[0] - spent[1]) < 0.1
     assert set(run.table("events")["kind"].to_pylist()) == {"pair-burn"}
 
