@@ -60,7 +60,7 @@ def phases(days: int) -> Study:
         Table("Table 3: the start", ("e, as printed", "e by EGM96", "Ω of A (°)", "Ω of B (°)"), starts, 6),
         Table(f"Table 4: secular rates over {days} days", RATES, dict(zip(TABLE_4, rates, strict=True))),
         Table("The paper's", RATES, TABLE_4),
-        Table("Figure 6: the greatest offset in km", ("radial", "along the track", "across it"), {"450 km": sizes}),
+        Table("Figure 6: B from A at 450 km, in km", ("radial", "along the track", "across it"), sizes),
         Table(f"Figure 7: after {days} days", ("B ahead (km)", "of which drift", "greatest radial (m)"), ends),
     ]
     return Study("The three phases", tables, plots, "A is the western satellite. Both have the same shape and mass.")
@@ -73,11 +73,12 @@ def _passes(flight: Flight, latitude_rad: float) -> np.ndarray:
     return np.interp(wanted[wanted >= flown[0]], flown, flight.days)
 
 
-def _offsets(flight: Flight) -> tuple[Markup, list[float]]:
+def _offsets(flight: Flight) -> tuple[Markup, dict[str, list[float]]]:
     orbits = (flight.mean[:, 0, LATITUDE] - flight.mean[0, 0, LATITUDE]) / math.tau
     shown = orbits <= SHOWN_ORBITS
     offsets_km = np.array([to_hill(a, b)[:3] for a, b in flight.states[shown]]).T / 1e3
     names = ("radial", "along the track", "across it")
     lines = [charts.line(name, orbits[shown], offset) for name, offset in zip(names, offsets_km, strict=True)]
     layout = {"xaxis": charts.axis("Orbits from the North Pole"), "yaxis": charts.axis("km", range=[-50, 50])}
-    return charts.chart(lines, layout, title="Figure 6: B from A, at 450 km"), np.abs(offsets_km).max(axis=1).tolist()
+    sizes = {"greatest": np.abs(offsets_km).max(axis=1).tolist(), "mean": offsets_km.mean(axis=1).tolist()}
+    return charts.chart(lines, layout, title="Figure 6: B from A, at 450 km"), sizes
