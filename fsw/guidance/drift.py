@@ -58,7 +58,7 @@ class DriftFilter:
 
     def measure(self, seconds: float, seen: Offsets, sigma_m: float, rate_rad_s: float) -> bool:
         """False for an outlier. After a few in a row, the filter starts again from the fix."""
-        noise = sigma_m**2 + (RIPPLE * math.hypot(*seen)) ** 2 + 1.0
+        noise = _noise_m2(seen, sigma_m)
         if self.seconds is None or self.refused >= PATIENCE:
             along_m, a_m, (p, q, r) = seen.along_m, seen.a_m, (noise, 0.0, noise)
             self.fixes = 0
@@ -76,6 +76,11 @@ class DriftFilter:
             self.burns.popleft()
         return True
 
+    def surprise(self, seconds: float, seen: Offsets, sigma_m: float, rate_rad_s: float) -> float:
+        """Half the square of a fix's miss, in sigmas."""
+        miss_m = seen.along_m - self.at(seconds, rate_rad_s)[0]
+        return miss_m**2 / (self.doubt(seconds, rate_rad_s)[0] + _noise_m2(seen, sigma_m)) / 2
+
     def doubt(self, seconds: float, rate_rad_s: float) -> tuple[float, float, float]:
         elapsed_s = seconds - (self.seconds or 0.0)
         (p, q, r), slope = self.variances, -1.5 * rate_rad_s * elapsed_s
@@ -85,6 +90,10 @@ class DriftFilter:
             slope = -1.5 * rate_rad_s * since_s
             p, q, r = p + slope * slope * variance, q + slope * variance, r + variance
         return p, q, r
+
+
+def _noise_m2(seen: Offsets, sigma_m: float) -> float:
+    return sigma_m**2 + (RIPPLE * math.hypot(*seen)) ** 2 + 1.0
 
 
 class DriftKeeper:

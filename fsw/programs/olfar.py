@@ -17,6 +17,8 @@ from fsw.crosslink.heartbeat import Status
 from fsw.guidance.aperture import Aperture, EarthTrack, safe_spacing_m
 from fsw.guidance.drift import DriftKeeper
 from fsw.guidance.plane import Axes, offsets, plane_orbit
+from fsw.health.misfire import MisfireWatch
+from fsw.health.thruster import WEAK
 from fsw.programs.member import Member
 from fsw.programs.olfar_settings import ObservingSettings, OlfarSettings
 from fsw.programs.track_pilot import TrackPilot
@@ -41,7 +43,7 @@ class Olfar(Member):
     Settings = OlfarSettings
 
     def __init__(self, config: Config) -> None:
-        self.keeper = DriftKeeper()
+        self.keeper, self.misfires = DriftKeeper(), MisfireWatch()
         self.earth = EarthTrack(config.epoch_tt_s)
         self.leaders: deque[Fix] = deque(maxlen=64)
         """Kept to compare late uploads with."""
@@ -214,7 +216,10 @@ class Olfar(Member):
         sigma_m = (sheet.fix_sigma_m if inputs.fix else sheet.upload_sigma_m) or 0.0
         sigma_m_s = (sheet.fix_sigma_m_s if inputs.fix else sheet.upload_sigma_m_s) or 0.0
         sigma_m = math.hypot(2 * sigma_m, 2 * math.hypot(sigma_m_s, UNMODELLED_M_S2 * gap_s) / self.rate_rad_s)
-        if self.keeper.filter.measure(seconds, seen, sigma_m, self.rate_rad_s):
+        reading = seconds, seen, sigma_m, self.rate_rad_s
+        if self.settings.health.apoptosis and self.misfires.measure(self.keeper.filter, *reading):
+            self.self_check.thruster.fault, self.self_check.thruster.since_ns = WEAK, fix.time_ns
+        if self.keeper.filter.measure(*reading):
             self.side = aperture.side(self.earth.at(seconds), axes)
             target = seen if self.slot is None else aperture.target(self.slot, seconds, self.side)
             self.keeper.seen, self.keeper.error, self.sigma_m = seen, seen.less(target), sigma_m

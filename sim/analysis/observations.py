@@ -22,7 +22,7 @@ counted for the mean pair. At `t`, when most pairs counted, it has the state of 
 example, and the chief's: that is the virtual leader, or else the last spacecraft."""
 RATE_SCHEMA = pa.schema({"format_version": pa.int64(), "rate": pa.float64(), "samples": pa.int64()})
 """The table ``baseline_rates``: a histogram, by lower edge in m/s. The last bin has no upper edge."""
-_BINS, _BINS_TO_LIMIT = 60, 10
+_BINS, BINS_TO_LIMIT = 60, 10
 _RATE_EVERY = 37
 """The histogram takes one sample in so many."""
 
@@ -72,7 +72,7 @@ class Observations:
 
     @property
     def _bin_m_s(self) -> float:
-        return (self.table.max_rate or 1.0) / _BINS_TO_LIMIT
+        return (self.table.max_rate or 1.0) / BINS_TO_LIMIT
 
     def _close_window(self) -> None:
         if self.best and self.example is not None:

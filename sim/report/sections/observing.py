@@ -3,6 +3,7 @@
 import numpy as np
 from markupsafe import Markup
 
+from sim.analysis.observations import BINS_TO_LIMIT
 from sim.report import blocks, charts
 from sim.report.history import time_chart
 from sim.report.recording import Recording, numbers
@@ -57,8 +58,10 @@ def _rates(run: Recording) -> list[Markup]:
         edges, samples = numbers(batch["rate"]), numbers(batch["samples"])
         share = np.cumsum(samples)[:-1] / max(samples.sum(), 1)
         line = charts.line("pairs", edges, np.append(0.0, share))
+        dashes = {"color": charts.BAD, "width": 1.5, "dash": "dash"}
+        limit = charts.line("limit", [edges[BINS_TO_LIMIT]] * 2, [0.0, 1.0], line=dashes)
         titles = "Baseline rate (m/s)", "Share of observing pairs under it"
-        figures.append(charts.line_chart([line], *titles, title="Baseline rates while observing", height=320))
+        figures.append(charts.line_chart([line, limit], *titles, title="Baseline rates while observing", height=320))
     return figures
 
 

@@ -138,6 +138,14 @@ def test_the_guard_keeps_a_changeover_clear_of_a_member_that_stays_behind(fly, t
     assert flight.run.spacecraft["olfar-1"]["delta_v_m_s"] < 5
 
 
+def test_a_dead_thruster_is_noticed_from_the_drift_and_its_neighbours_get_past(fly, tmp_path):
+    dies = table(table="fault", kind="thruster-dead", target="olfar-1", at="2 d")
+    flight = fly(write_swarm(tmp_path, [(20e3, 30e3, 10e3), (20e3, 26e3, 10e3)], 5, dies))
+    alarms = {(event["by"], event["fault"]) for event in flight.events("apoptosis")}
+    assert alarms == {("olfar-1", "thruster-dead")} and flight.events("avoidance", "olfar-2")
+    assert flight.run.metrics["min_separation_m"] >= 500
+
+
 def test_commands_pause_the_payload_and_a_burn_takes_its_time_from_a_window(fly, tmp_path):
     more = table(table="command", spacecraft="olfar-2", at="1 h", name="observe") + "arguments = { on = false }\n"
     more += table(table="burn", spacecraft="olfar-1", at="15900 s", duration="100 ms", direction=[0, 0, 1])

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.special import eval_legendre
 
 from fsw.astro.coast import coast_path
 from fsw.config import Body
@@ -16,6 +17,7 @@ from sim.design.olfar.design import EPOCH, TWO_YEARS_S
 from sim.design.olfar.flown import Flown
 from sim.design.olfar.reference import EARTH_RANGE_M, GM_M3_S2, RADIUS_M, Reference
 from sim.frames.epoch import Epoch
+from sim.truth.fields import shipped_field
 
 PAPER = Reference(680e3)
 CHIEF = np.array([PAPER.a_m, 0, 0, 0, PAPER.a_m * PAPER.rate_rad_s, 0])
@@ -105,9 +107,20 @@ def test_the_analytic_drift_is_near_the_one_propagated_for_half_a_year():
     assert propagated == pytest.approx(analytic, rel=LEFT_OUT)
 
 
+def higher_zonals_deg(reference, seconds):
+    """The turn of an equatorial orbit's perilune under J4 to J50, to first order."""
+    degrees = np.arange(4, 51, 2)
+    zonals = np.sqrt(2 * degrees + 1) * shipped_field("grgm1200a").c[degrees, 0] * eval_legendre(degrees, 0.0)
+    per_radian = (degrees * (degrees + 1) / 2 * zonals * (RADIUS_M / reference.a_m) ** degrees).sum()
+    return math.degrees(per_radian * reference.rate_rad_s * seconds)
+
+
 @pytest.mark.mission
 @pytest.mark.parametrize("altitude_km", [300, 680, 1000, 1200])
-def test_the_analytic_drift_is_near_the_one_propagated_for_two_years(altitude_km):
-    analytic, propagated = drifts_deg(Reference(altitude_km * 1e3), TWO_YEARS_S)
-    print(f"{altitude_km} km: {analytic:.0f}° by formula, {propagated:.0f}° propagated")
-    assert propagated == pytest.approx(analytic, rel=LEFT_OUT)
+def test_the_formula_with_higher_zonals_is_near_the_drift_propagated_for_two_years(altitude_km):
+    reference = Reference(altitude_km * 1e3)
+    analytic, propagated = drifts_deg(reference, TWO_YEARS_S)
+    fuller = analytic + higher_zonals_deg(reference, TWO_YEARS_S)
+    print(f"{altitude_km} km: {analytic:.0f}° by formula, {fuller:.0f}° with J4 to J50, {propagated:.0f}° propagated")
+    assert abs(propagated - fuller) < abs(propagated - analytic)
+    assert propagated == pytest.approx(fuller, rel=LEFT_OUT)
