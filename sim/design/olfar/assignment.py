@@ -159,9 +159,9 @@ def _tally(
             opening = x * (own[3, s] - other[3, s]) + y * (own[4, s] - other[4, s]) + z * (own[5, s] - other[5, s])
             number = voxel_number(x, y, z, reach2, side)
             numbers[s] = number if opening * opening <= rate2 * (x * x + y * y + z * z) else -1
-        for number in numbers:
-            if number >= 0:
-                filled += sign * (hits[number] == (sign < 0))
-                hits[number] += sign
+        for voxel in numbers:
+            if voxel >= 0:
+                filled += sign * (hits[voxel] == (sign < 0))
+                hits[voxel] += sign
                 counted += sign
     return filled, counted

@@ -60,7 +60,9 @@ class Flown:
         normals = np.cross(states[:, :, :3], states[:, :, 3:])
         tilts = np.cross(normals[:, 0], normals[:, 1]) @ self.equator.T
         aperture = Aperture(node=self.node_rad, node_rate=_turn_rate(seconds, tilts[:, 0], tilts[:, 1]))
-        seen = np.array([self.seen(aperture, *both, t) for t, both in zip(seconds.tolist(), states, strict=True)])
+        seen = np.array(
+            [self.seen(aperture, both[0], both[1], t) for t, both in zip(seconds.tolist(), states, strict=True)]
+        )
         return replace(aperture, perilune_rate=_turn_rate(seconds, seen[:, 2], seen[:, 3]))
 
     def seen(self, aperture: Aperture, chief: np.ndarray, deputy: np.ndarray, seconds: float) -> Offsets:

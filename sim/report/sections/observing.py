@@ -14,7 +14,6 @@ from sim.report.wording import quantity
 DAY_S, HOUR_S = 86_400.0, 3600.0
 MONTH_S = 27.321661 * DAY_S
 MOST_POINTS, MOST_ORBITS, SHADOWS = 2000, 24, 220
-_DOTS = {"mode": "markers", "marker": {"size": 4}}
 
 
 def section(run: Recording) -> Section | None:
@@ -68,7 +67,7 @@ def _rates(run: Recording) -> list[Markup]:
 def _points(windows: Windows) -> Markup:
     shown = _thinned(windows.at_nodes(), MOST_POINTS)
     frames = (("Hill frame", windows.hill_m), ("inertial", windows.inertial_m))
-    lines = [charts.line(name, *(points_m[shown].T / 1e3), **_DOTS) for name, points_m in frames]
+    lines = [_dots(name, points_m[shown]) for name, points_m in frames]
     return _plane(lines, "x (km)", "y (km)", "Figure 2: observation points over the run")
 
 
@@ -95,18 +94,23 @@ def _two_months(windows: Windows) -> Markup:
     shown = windows.at_nodes(2 * MONTH_S)
     far = np.cos(windows.latitude_rad[shown]) < 0
     sides = (("u = 0°", shown[~far]), ("u = 180°", shown[far]))
-    lines = [charts.line(name, *(windows.hill_m[rows].T / 1e3), **_DOTS) for name, rows in sides]
+    lines = [_dots(name, windows.hill_m[rows]) for name, rows in sides]
     return _plane(lines, "Radial (km)", "Along-track (km)", "Figure 4: observation points in the first two months")
 
 
 def _orbits(windows: Windows) -> Markup:
     shown = _thinned(windows.at_nodes(2 * MONTH_S), MOST_ORBITS)
     paths_m = [part for row in shown.tolist() for part in (windows.relative_orbit_m(row), np.full((1, 2), np.nan))]
+    radial_km, along_km = np.vstack([np.empty((0, 2)), *paths_m]).T / 1e3
     lines = [
-        charts.line("relative orbit", *(np.vstack([np.empty((0, 2)), *paths_m]).T[::-1] / 1e3), charts.FAINT),
-        charts.line("observation", *(windows.hill_m[shown].T[::-1] / 1e3), charts.colour(0), **_DOTS),
+        charts.line("relative orbit", along_km, radial_km, charts.FAINT),
+        _dots("observation", windows.hill_m[shown, ::-1], charts.colour(0)),
     ]
     return _plane(lines, "Along-track (km)", "Radial (km)", "Figure 5: the orbits on which it observed")
+
+
+def _dots(name: str, points_m: np.ndarray, tint: str | None = None) -> charts.Spec:
+    return charts.line(name, points_m[:, 0] / 1e3, points_m[:, 1] / 1e3, tint, mode="markers", marker={"size": 4})
 
 
 def _plane(lines: list[charts.Spec], x_title: str, y_title: str, title: str) -> Markup:
