@@ -10,8 +10,8 @@ from sim.design.helo.hardware import TANKS
 from sim.report import blocks, charts
 from sim.report.shell import Section, write_page
 
-SIZES = {"1U": (5, 10, 15, 20, 30, 50, 60), "2U": (5, 10, 15), "4U": (4, 7, 10)}
-"""Up to 120 kg for each tank, and then the paper's three larger swarms."""
+SIZES = {"1U": (5, 10, 15, 20, 30, 50), "2U": (5, 10, 15), "4U": (4, 7, 10)}
+"""Up to 120 kg for each tank, and then two of the paper's three larger swarms."""
 SMALL_KG, GOAL, PAPER_KG = 120.0, 0.95, 402.0
 
 

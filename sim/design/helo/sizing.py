@@ -12,7 +12,7 @@ from fsw.programs.helo import HeloSettings
 from sim.design.helo.hardware import Tank
 
 MOST_SPACECRAFT = 200
-FLIGHT_LOSS = 0.002
+FLIGHT_LOSS = 0.008
 """Of coverage: kept in hand for thrust errors and lost packets."""
 _START_M = 900.0
 _USUAL_HITS = 1.35e-3

@@ -71,12 +71,13 @@ def test_moves_keep_the_angles_within_the_bounds_of_table_4(moves, seed):
     angles_deg = plan.guess(0, 3, 0)
     for move in moves:
         angles_deg = plan.moved(angles_deg, 0, move)
-    assert ((angles_deg >= 0) & (angles_deg <= [360, 180])).all()
+    assert (np.clip(angles_deg, 0, [360, 180]) == angles_deg).all()
 
 
 def test_the_guesses_of_a_batch_are_a_latin_hypercube():
     angles_deg = np.array([PulsePlan(pulses=7).guess(2, 3, STRATA + row) for row in range(STRATA)])
-    assert (np.sort(angles_deg / [360, 180] * STRATA // 1, axis=0).T == np.arange(STRATA)).all()
+    strata = np.sort(angles_deg / [360, 180] * STRATA // 1, axis=0)
+    assert (strata == np.arange(STRATA)[:, None, None, None]).all()
 
 
 def test_pattern_search_beats_its_first_guess_and_the_plan_replays_it(shipped):
