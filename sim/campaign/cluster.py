@@ -26,7 +26,7 @@ AHEAD = 4
 CONNECT_S = 15
 _LOOK_S = 2.0
 _LOOPBACK = "127.0.0.1"
-_NO_PAGES = {"distributed.scheduler.http.routes": [], "distributed.worker.http.routes": []}
+_NO_PAGES: dict[str, Any] = {"distributed.scheduler.http.routes": [], "distributed.worker.http.routes": []}
 _runners: dict[int, Runner] = {}
 
 
@@ -82,12 +82,13 @@ class Cluster:
         self.bundle = client.submit(_received, bundle, version("volery"), pure=False)
 
     def __call__(self, work: Work, pieces: Iterable[Any]) -> Iterator[tuple[Any, Any]]:
-        waiting, flying = iter(pieces), {}
+        waiting = iter(pieces)
+        flying: dict[Any, Any] = {}
         landed: queue.SimpleQueue[Any] = queue.SimpleQueue()
         while True:
             self._look()
             for piece in itertools.islice(waiting, max(AHEAD * max(self.threads, 1) - len(flying), 0)):
-                future = self.client.submit(_perform, work, self.bundle, self.timeout_s, (piece,), pure=False)
+                future = self.client.submit(_perform, work, self.bundle, self.timeout_s, piece, pure=False)
                 flying[future.key] = piece
                 future.add_done_callback(landed.put)
             if not flying:
@@ -118,9 +119,7 @@ def _result(future: Any) -> Any:
         return None
     except RunError:
         raise
-    except BaseException as error:
-        if isinstance(error, KeyboardInterrupt):
-            raise
+    except Exception as error:
         raise RunError(f"The cluster failed: {type(error).__name__}: {error}.") from error
 
 
@@ -128,11 +127,11 @@ def _received(bundle: Bundle, wanted: str) -> tuple[Bundle, str]:
     return bundle, wanted
 
 
-def _perform(work: Work, received: tuple[Bundle, str], timeout_s: float | None, pieces: tuple[Any]) -> Any:
+def _perform(work: Work, received: tuple[Bundle, str], timeout_s: float | None, piece: Any) -> Any:
     bundle, wanted = received
     if version("volery") != wanted:
         raise RunError(f"A worker has Volery {version('volery')}, and this is {wanted}. Install the same on both.")
     runner = _runners.get(threading.get_ident())
     if runner is None or runner.closed:
         runner = _runners[threading.get_ident()] = Runner()
-    return work(functools.partial(runner.fly, bundle, timeout_s=timeout_s), pieces[0])
+    return work(functools.partial(runner.fly, bundle, timeout_s=timeout_s), piece)

@@ -99,7 +99,7 @@ def read_campaign(path: Path) -> Campaign:
         with at("scenario"):
             beside = path.parent / table.scenario
             source = read_source(
-                locate(table.scenario if table.scenario in shipped() and not beside.is_file() else beside)
+                locate(table.scenario if table.scenario.lower() in shipped() and not beside.is_file() else beside)
             )
         fixed, sweep, disperse = _keys(table)
         own_seed = source.given.get("seed", 0)

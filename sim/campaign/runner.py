@@ -69,7 +69,7 @@ class _Child:
     def __init__(self) -> None:
         self.home = Path(tempfile.mkdtemp(prefix="volery-worker-")).resolve()
         self.unpacked, self.started = "", False
-        paths = [_ROOT, *filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))]
+        paths = [str(_ROOT), *filter(None, os.environ.get("PYTHONPATH", "").split(os.pathsep))]
         with (self.home / "stderr").open("ab") as errors:
             self.process = subprocess.Popen(
                 [sys.executable, "-m", "sim.campaign.child"],

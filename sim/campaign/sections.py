@@ -129,7 +129,7 @@ def _levels(column: pa.ChunkedArray) -> Iterator[tuple[str, np.ndarray]]:
 def _rate_chart(field: pa.Field, names: list[str], found: list[rates.Rate]) -> Markup:
     shares, lows, highs = 100 * np.array([(r.passed / r.runs, r.low, r.high) for r in found]).T
     bars = {"array": charts.packed(highs - shares), "arrayminus": charts.packed(shares - lows), "symmetric": False}
-    hover = {"hovertext": [str(r) for r in found], "hoverinfo": "text"}
+    hover: charts.Spec = {"hovertext": [str(r) for r in found], "hoverinfo": "text"}
     trace = charts.line("", range(len(names)), shares, mode="markers", error_y=bars, marker={"size": 9}, **hover)
     axes = {"xaxis": charts.named_axis(names, zeroline=False), "yaxis": charts.axis("passed (%)", range=[-4, 104])}
     return charts.chart([trace], axes | {"showlegend": False}, title=_title(field), height=260)

@@ -123,5 +123,5 @@ def _entry(line: HuntFaultTable, table: HuntTable, scenario: Scenario, longest_s
     lasting = table.lasting if line.lasting is None else line.lasting
     entry = Entry(line.kind, parameters, tuple(targets), line.together, longest_s, lasting, line.tags)
     if line.longest:
-        return dataclasses.replace(entry, longest_s=_seconds(line.longest))
+        return dataclasses.replace(entry, longest_s=min(_seconds(line.longest), longest_s))
     return dataclasses.replace(entry, longest_s=0, lasting=0.0) if fault.default_duration_ns == 0 else entry

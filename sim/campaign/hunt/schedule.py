@@ -67,7 +67,7 @@ def _fault(entry: Entry, budget: Budget, earlier: Sequence[Fault], random: np.ra
     order = [entry.targets[k] for k in random.permutation(len(entry.targets))]
     at_s = int(random.integers(budget.after_s, budget.until_s))
     if earlier and random.random() < FOLLOW_SHARE:
-        other = earlier[random.integers(len(earlier))]
+        other = earlier[int(random.integers(len(earlier)))]
         at_s = min(other["at"] + int(random.integers(other.get("duration", budget.longest_s) + 1)), budget.until_s - 1)
         if random.random() < 0.5:
             order.sort(key=lambda name: name not in other["target"])

@@ -35,7 +35,7 @@ class Ground:
         return changes
 
     def scenario(self, schedule: Schedule, patient: bool) -> dict[str, Any]:
-        document = copy.deepcopy(dict(self.document)) | {"seed": schedule.seed}
+        document: dict[str, Any] = copy.deepcopy(dict(self.document)) | {"seed": schedule.seed}
         for key, value in self.changes(schedule, patient).items():
             table, _, name = key.rpartition(".")
             (document.setdefault(table, {}) if table else document)[name] = value

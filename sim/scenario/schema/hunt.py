@@ -21,7 +21,7 @@ class HuntFaultTable(Table):
     together: Annotated[int, Field(strict=True, ge=1)] = 1
     """It strikes up to this many at once."""
     longest: Period | None = None
-    """In place of the hunt's."""
+    """If less than the hunt's."""
     lasting: Share | None = None
     """In place of the hunt's."""
     tags: Texts = ()

@@ -6,6 +6,7 @@ import signal
 import subprocess
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack
 
 import psutil
@@ -80,7 +81,20 @@ def test_the_rows_are_the_same_anywhere_and_outlast_a_killed_worker_and_client(d
 
     alone = desk.fly(study, "alone")
     assert [row["passed"] for row in alone] == [False, True] * 6
-    assert desk.fly(study, "local", workers=2) == alone
+
+    def kill_a_run():
+        victim = min(until(held))
+        os.kill(victim, signal.SIGKILL)
+        (gate / "shut").unlink()
+        return victim
+
+    (gate / "shut").touch()
+    with ThreadPoolExecutor() as threads:
+        killing = threads.submit(kill_a_run)
+        assert desk.fly(study, "local", workers=2) == alone
+    assert killing.result()
+    for pid in held():
+        (gate / str(pid)).unlink()
 
     quiet = {"stderr": subprocess.DEVNULL}
     start(*DASK, "scheduler", *LOOPBACK, "--port", 0, "--scheduler-file", tmp_path / "at.json", cwd=tmp_path, **quiet)
