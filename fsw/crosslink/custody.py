@@ -63,7 +63,7 @@ class Custody:
 
     def hear(self, packets: Sequence[Packet], senders: Sequence[str]) -> list[Packet]:
         """Take the records of these `senders`, and let go of those that a receiver has. Returns our receipts."""
-        receipts = []
+        receipts: list[Packet] = []
         for packet in packets:
             if packet.peer in self.receivers:
                 self._release(packet)

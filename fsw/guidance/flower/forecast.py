@@ -65,7 +65,7 @@ class Forecast:
     def __init__(self, body: Body, epoch_tt_s: float, third_bodies: Sequence[str]) -> None:
         self.body, self.epoch_tt_s = body, epoch_tt_s
         partner = "earth" if body.name == "moon" else "moon"
-        self.pulls_m3_s2 = tuple(_GM_M3_S2[name] * (name in third_bodies) for name in (partner, "sun"))
+        self.pulls_m3_s2 = _GM_M3_S2[partner] * (partner in third_bodies), _GM_M3_S2["sun"] * ("sun" in third_bodies)
         self.time_s = -math.inf
         self.state: np.ndarray | None = None
         self.pushes: list[Push] = []

@@ -73,7 +73,7 @@ def three_burns(start: Classical, goal: Classical, gm: float, max_a_m: float, mi
         """The cost, and the room left by each of eqs. 11."""
         burns, shapes = _arcs(first, last, x.reshape(7, -1))
         room = [row for p, e in shapes for row in (1 - e * e - p / max_a, p / (1 + e) - min_periapsis)]
-        return sum(_size(after - before) for _, before, after in burns), np.array(room) - _MARGIN
+        return np.sum([_size(after - before) for _, before, after in burns], axis=0), np.array(room) - _MARGIN
 
     def penalised(x: np.ndarray) -> np.ndarray:
         cost, room = judged(x)
