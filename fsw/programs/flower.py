@@ -34,7 +34,7 @@ class FlowerSettings(MemberSettings):
     """Of the cycle. Burns keep their own times."""
     reserve: Annotated[float, Unit(at_least=0, at_most=1)] = 0.0
     avoidance: GuardSettings = field(default_factory=lambda: GuardSettings(enabled=False))
-    """Off: slots lie far apart, and a cycle outlasts the guard's horizon."""
+    """Off: a cycle outlasts the guard's horizon, and tracks of members seldom heard are too poor to act on."""
     pattern: Pattern | None = None
     """The default is that of the scenario's ``[flower]``."""
     upkeep: UpkeepSettings = field(default_factory=UpkeepSettings)

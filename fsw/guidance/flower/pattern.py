@@ -14,6 +14,7 @@ from fsw.units import Unit
 
 A, E, TILT, NODE, ARGP, PHASE = range(6)
 """The columns of an array of elements, in the order of `Classical`."""
+ThirdBody = Literal["earth", "moon", "sun"]
 Law = Literal["planned", "schaub-alfriend"]
 SPIN_RAD_S = {"earth": 7.2921151467e-5, "moon": math.tau / (27.321661 * 86400)}
 _TIDES = {
@@ -45,7 +46,7 @@ class Pattern:
     """Makes a single petal: one plane, in which each trails the one before by this mean anomaly."""
     phase_step: Annotated[float, Unit("rad")] | None = None
     """Of mean anomaly, from each plane to the next. The default puts all on one ground track."""
-    third_bodies: tuple[Literal["earth", "moon", "sun"], ...] = ()
+    third_bodies: tuple[ThirdBody, ...] = ()
     """Those that the flight software allows for. The default in a scenario is the world's."""
     law: Law = "planned"
     """Of upkeep. `planned` lets the third bodies turn all planes alike, and shortens the period to keep the track."""

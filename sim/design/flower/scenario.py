@@ -9,7 +9,7 @@ import numpy as np
 from fsw.agent import Fix
 from fsw.astro.elements import Classical, to_state
 from fsw.guidance.flower.forecast import Forecast, turned
-from fsw.guidance.flower.pattern import Pattern, Slot, slots
+from fsw.guidance.flower.pattern import Pattern, Slot, ThirdBody, slots
 from fsw.guidance.flower.release import release_speed_m_s
 from fsw.guidance.flower.transfer import MOST_LOITERS, Impulse
 from fsw.programs.mothercraft import SETTLING
@@ -21,7 +21,7 @@ from sim.design.writing import scenario_text
 from sim.errors import InputError
 from sim.frames.epoch import Epoch
 
-THIRD_BODIES = {"moon": ("earth", "sun"), "earth": ("moon", "sun")}
+THIRD_BODIES: dict[str, tuple[ThirdBody, ...]] = {"moon": ("earth", "sun"), "earth": ("moon", "sun")}
 MOTHER_DRY_KG, MOTHER_ISP_S = 60.0, 315.0
 UPKEEP_DAYS = 29
 """Two to settle, and the 27 that are judged."""

@@ -111,7 +111,7 @@ def _space(run: Recording, tracks: dict[str, np.ndarray], title: str) -> Markup:
         style = {"color": charts.colour(run.spacecraft.index(name)), "width": 1}
         traces.append(line(points_m) | {"name": charts.label(name), "line": style})
     scene = {f"{key}axis": charts.axis(f"{key} (km)") for key in "xyz"}
-    view = {"aspectmode": "data", "camera": {"eye": {"x": 1.7, "y": 1.3, "z": 0.6}}}
+    view = {"aspectmode": "data", "camera": {"eye": {"x": 2.0, "y": 1.5, "z": 0.7}}}
     return charts.chart(traces, {"scene": scene | view}, title=title, height=480)
 
 
