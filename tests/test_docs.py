@@ -20,7 +20,7 @@ from sim.cli import app
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-FOLLOWED = ("tutorial", "scenarios", "agents", "faults", "runs", "python")
+FOLLOWED = ("tutorial", "scenarios", "agents", "faults", "runs", "python", "campaigns")
 BLOCK = re.compile(r'^```(\w*)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
 

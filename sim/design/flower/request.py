@@ -1,16 +1,15 @@
 """What is asked of the design, checked."""
 
-import math
 import re
 from dataclasses import dataclass
 from typing import get_args
 
 from fsw.config import Body
 from fsw.guidance.flower.pattern import SPIN_RAD_S, Law, Pattern, Slot, slots
+from sim.design.flags import read_flag
 from sim.errors import InputError
 from sim.frames.epoch import Epoch
 from sim.scenario.forces import onboard_body
-from sim.scenario.quantity import parse_quantity
 from sim.truth.fields import shipped_field
 from sim.truth.model import Forces, Gravity
 
@@ -76,11 +75,11 @@ def parse(
         satellite_names(count),
         petals,
         days,
-        _quantity("--periapsis", periapsis, "m", 1.0, HILL_RADIUS_M[body]),
-        _quantity("--inclination", inclination, "rad", 0.0, math.pi),
-        _quantity("--argp", argp, "rad", -math.tau, math.tau),
-        spacing=None if spacing is None else _quantity("--spacing", spacing, "rad", 1e-6, math.tau / max(count, 2)),
-        phase_step=None if phase_step is None else _quantity("--phase-step", phase_step, "rad", -math.tau, math.tau),
+        read_flag("--periapsis", periapsis, "km", 1e-3, HILL_RADIUS_M[body] / 1e3),
+        read_flag("--inclination", inclination, "deg", 0, 180),
+        read_flag("--argp", argp, "deg", -360, 360),
+        spacing=None if spacing is None else read_flag("--spacing", spacing, "deg", 1e-4, 360 / max(count, 2)),
+        phase_step=None if phase_step is None else read_flag("--phase-step", phase_step, "deg", -360, 360),
         law=LAWS[law],
     )
     central = body_of(body)
@@ -90,17 +89,7 @@ def parse(
         raise InputError(f"{shape}: {error}.") from None
     if (apoapsis_m := orbit.a_m * (1 + orbit.e)) > HILL_RADIUS_M[body]:
         raise InputError(f"{shape}: an apoapsis of {apoapsis_m / 1e3:.0f} km escapes the {body}. Use more petals.")
-    max_a_m = PAPER_MAX_A * orbit.a_m if max_a is None else _quantity("--max-a", max_a, "m", orbit.a_m, 100 * orbit.a_m)
-    upkeep_m_s = PAPER_UPKEEP_M_S if upkeep is None else _quantity("--upkeep", upkeep, "m/s", 1e-3, 1e5)
+    a_km = orbit.a_m / 1e3
+    max_a_m = PAPER_MAX_A * orbit.a_m if max_a is None else read_flag("--max-a", max_a, "km", a_km, 100 * a_km)
+    upkeep_m_s = PAPER_UPKEEP_M_S if upkeep is None else read_flag("--upkeep", upkeep, "m/s", 1e-3, 1e5)
     return Request(pattern, central, revolutions, max_a_m, upkeep_m_s)
-
-
-def _quantity(flag: str, text: str, unit: str, least: float, most: float) -> float:
-    try:
-        value = parse_quantity(text, unit)
-    except ValueError as error:
-        raise InputError(f"{flag} {text!r}: {error}.") from None
-    if not least <= value <= most * (1 + 1e-12):
-        shown, scale = {"m": ("km", 1e3), "rad": ("deg", math.pi / 180)}.get(unit, (unit, 1.0))
-        raise InputError(f"{flag} {text!r}: it is out of range. Use {least / scale:.6g} to {most / scale:.6g} {shown}.")
-    return value

@@ -178,7 +178,7 @@ def test_a_lifetime_follows_the_rocket_equation():
         ({"law": "best"}, "planned or schaub-alfriend"),
         ({"periapsis": "250 kg"}, "--periapsis"),
         ({"inclination": "63.4"}, "--inclination"),
-        ({"spacing": "100 deg"}, "out of range"),
+        ({"spacing": "100 deg"}, "Give 0.0001 to 90 deg"),
         ({"spacing": "7 deg", "phase_step": "7 deg"}, "Keep one"),
         ({"max_a": "100 km"}, "--max-a"),
     ],
