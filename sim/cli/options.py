@@ -33,7 +33,7 @@ def load_scenario(scenario: str, settings: list[str] | None, seed: int | None) -
 
 
 def fresh_folder(name: str) -> Path:
-    """Makes one such as runs/pair-3. Only letters and digits of the name are kept, so that it cannot point elsewhere."""
+    """Makes one such as runs/pair-3. Only the name's letters and digits are kept, so it cannot point elsewhere."""
     stem = "".join(letter if letter.isalnum() else "-" for letter in name).strip("-") or "run"
     number = 1
     while True:

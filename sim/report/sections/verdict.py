@@ -35,7 +35,7 @@ def _row(requirement: dict[str, Any]) -> list[Any]:
 def _key_figures(run: Recording) -> Iterator[tuple[str, str]]:
     metrics, fleet = run.summary["metrics"], run.summary["spacecraft"].values()
     yield "Spacecraft alive", f"{sum(craft['alive'] for craft in fleet):,} of {len(fleet):,}"
-    judged = next((entry for entry in run.summary["requirements"] if entry["name"] == "min_separation"), {})
+    judged = run.requirement("min_separation")
     if judged.get("after_s") and judged.get("value") is not None:
         yield f"Least separation after {quantity(judged['after_s'], 's')}", quantity(judged["value"], "m")
     elif metrics.get("min_separation_m") is not None:
