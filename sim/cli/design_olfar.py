@@ -1,7 +1,6 @@
 """``volery design olfar``: a radio telescope in lunar orbit."""
 
 import json
-import math
 from pathlib import Path
 from typing import Annotated
 
@@ -22,6 +21,7 @@ def olfar(
     as_json: Annotated[bool, typer.Option("--json", help="Print JSON, in SI units.")] = False,
 ) -> None:
     """Trade lunar reference orbits, and give each spacecraft the relative orbit that covers most baselines."""
+    from sim.design.flags import read_flag
     from sim.design.olfar.assignment import Room
     from sim.design.olfar.design import Brief, design_swarm
     from sim.design.olfar.reference import Reference
@@ -31,10 +31,12 @@ def olfar(
 
     brief = Brief(
         count,
-        Reference(_read("altitude", altitude, "km", 150, 3000), _read("inclination", inclination, "deg", 0, 60)),
-        _read("duration", duration, "d", 1, 3653),
-        Room(_read("extent", extent, "km", 1, 90), _read("spacing", spacing, "km", 0, 100)),
-        _read("window", window, "deg", 3, 140),
+        Reference(
+            read_flag("--altitude", altitude, "km", 150, 3000), read_flag("--inclination", inclination, "deg", 0, 60)
+        ),
+        read_flag("--duration", duration, "d", 1, 3653),
+        Room(read_flag("--extent", extent, "km", 1, 90), read_flag("--spacing", spacing, "km", 0, 100)),
+        read_flag("--window", window, "deg", 3, 140),
         seed,
     )
     check_free(out, overwrite)
@@ -42,18 +44,3 @@ def olfar(
     write_scenario(out, olfar_text(design), overwrite)
     found = figures(design)
     typer.echo(json.dumps(found, indent=2) if as_json else f"{describe(found)}\n\nWrote {out}")
-
-
-def _read(flag: str, text: str, unit: str, least: float, most: float) -> float:
-    """In SI units. The bounds are in `unit`."""
-    from sim.errors import InputError
-    from sim.scenario.quantity import parse_quantity
-
-    symbol, scale = {"km": ("m", 1e3), "deg": ("rad", math.pi / 180), "d": ("s", 86_400.0)}[unit]
-    try:
-        value = parse_quantity(text, symbol)
-    except ValueError as error:
-        raise InputError(f"--{flag} {text!r}: {error}") from error
-    if not least <= round(value / scale, 9) <= most:
-        raise InputError(f"--{flag} {text!r}: that is {value / scale:g} {unit}. Give {least:g} to {most:g} {unit}.")
-    return value
