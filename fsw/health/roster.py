@@ -64,6 +64,9 @@ class Roster:
         peer = self.peer(name)
         if peer.beat is not None and beat.time_ns <= peer.beat.time_ns:
             return False
+        long_unheard = peer.beat is None or beat.time_ns - peer.beat.time_ns > settings.forget * SECOND_NS
+        if long_unheard and settings.forget < nav.age_s(name) < math.inf:
+            nav.forget(name)  # A track that old would make an honest report look like a lie.
         peer.beat = beat
         if peer.silent:
             peer.silent = False

@@ -27,11 +27,15 @@ class ThrustMeter:
         self.fix: Fix | None = None
         self.trusts_accelerometer = True
         self.felt_m_s: Vector | None = None
+        self.numb = False
+        """There is an accelerometer, and it is dead or frozen for now."""
 
     def screened(self, inputs: Inputs) -> Inputs:
         """Without the accelerometer, if it has invented thrust or is frozen: a noisy one never reads the same twice."""
         before, self.felt_m_s = self.felt_m_s, inputs.delta_v_icrf_m_s
-        frozen = before is not None and before == self.felt_m_s and self.config.hardware.accelerometer_sigma_m_s
+        sigma_m_s = self.config.hardware.accelerometer_sigma_m_s
+        frozen = bool(sigma_m_s) and before is not None and before == self.felt_m_s
+        self.numb = frozen or (sigma_m_s is not None and self.felt_m_s is None)
         return inputs if self.trusts_accelerometer and not frozen else replace(inputs, delta_v_icrf_m_s=None)
 
     def read(self, inputs: Inputs, elapsed_s: float) -> tuple[Vector, float] | None:
@@ -94,6 +98,8 @@ class ThrusterWatch:
         self.blind = False
 
     def is_rested(self, now_ns: int, rest_ns: int) -> bool:
+        if self.fault == STUCK and self.meter.numb:
+            return False  # Judged by fixes, each trial would be a whole period of thrust.
         return self.fault is not None and self.since_ns is not None and abs(now_ns - self.since_ns) >= rest_ns
 
     def _judge_pulse(self, now_ns: int) -> None:

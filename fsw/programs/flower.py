@@ -92,10 +92,6 @@ class Flower(Member):
     def step(self, inputs: Inputs) -> Outputs:
         if fix := inputs.fix or inputs.upload:
             self.forecast.fix(fix)
-        for name in self.nav.names:
-            # Days out of reach are normal here, and a track that old would make an honest report look like a lie.
-            if self.nav.age_s(name) > self.settings.health.forget:
-                self.nav.forget(name)
         outputs = super().step(inputs)
         if self.custody.receivers and not outputs.reboot:
             self._forward(inputs, outputs)

@@ -15,6 +15,7 @@ from typing import Any
 import dask.config
 from dask.system import CPU_COUNT
 from distributed import Client, KilledWorker, LocalCluster
+from distributed.comm.addressing import get_address_host_port
 
 from sim.campaign.bundle import Bundle
 from sim.campaign.pool import Where, Work
@@ -45,6 +46,7 @@ def connected(where: Where) -> Iterator[Client]:
             address = stack.enter_context(_local_cluster(where.workers or CPU_COUNT)).scheduler_address
             stack.callback(_close_runners)
         try:
+            get_address_host_port(address)  # A client that fails on a malformed address cannot be closed.
             client = Client(address, timeout=CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError, RuntimeError) as error:
             advice = "Give the address that `dask scheduler` prints, like tcp://127.0.0.1:8786."

@@ -42,13 +42,14 @@ class _Shrinker:
         self.ground, self.fly, self.case = ground, fly, case
         self.tried: set[str] = set()
 
-    def takes(self, schedule: Schedule) -> bool:
+    def takes(self, schedule: Schedule, patient: bool = False) -> bool:
         """Go on from this schedule if it fails in the same way."""
-        key, case = json.dumps(vars(schedule)), self.case
+        case = self.case
+        patient = patient or case.patient or case.failure == "recovery"
+        key = json.dumps([vars(schedule), patient])
         if key in self.tried:
             return False
         self.tried.add(key)
-        patient = case.patient or case.failure == "recovery"
         outcome = self.fly(self.ground.scenario(schedule, patient))
         fails = case.failure in outcome.failures
         found = Case(schedule, patient, case.failure, outcome.reason(case.failure)) if fails else case
@@ -92,6 +93,9 @@ def shortest(ground: Ground, instant: frozenset[str], fly: Fly, case: Case) -> C
             shrinker.shorten(number)
     if shrinker.case.schedule != case.schedule:
         shrinker.thin()
+    if ground.within_s is not None and not shrinker.case.patient:
+        # Once the bug is fixed the case must pass, and for that the swarm needs its full time to recover.
+        shrinker.takes(shrinker.case.schedule, patient=True)
     return shrinker.case
 
 

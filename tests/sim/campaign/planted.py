@@ -59,5 +59,5 @@ class NeedsItsFix(Formation):
 
     def step(self, inputs):
         outputs = super().step(inputs)
-        outputs.telemetry = {**outputs.telemetry, "fix_age_s": (self.now_ns - inputs.fix.time_ns) / 1e9}
+        outputs.telemetry = {**(outputs.telemetry or {}), "fix_age_s": (self.now_ns - inputs.fix.time_ns) / 1e9}
         return outputs

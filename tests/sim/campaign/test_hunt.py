@@ -124,3 +124,10 @@ def test_shrinking_leaves_just_what_a_failure_needs(formation, needed, least_s, 
 def test_a_mistake_in_the_budget_is_named(settings, message):
     with pytest.raises(sim.InputError, match=f"formation.toml: hunt.*{message}"):
         plan_hunt("formation", settings, None)
+
+
+@pytest.mark.mission
+def test_formation_survives_2000_schedules_of_its_fault_model(formation, tmp_path):
+    summary = run_hunt(formation, tmp_path, 2000, 5, Where(), False, Watcher(print))
+    print(summary)
+    assert summary["passed"]
