@@ -145,4 +145,4 @@ def test_a_shipped_scenario_survives_being_saved(name, tmp_path):
     scenario = sim.load(name)
     again = sim.load(export.save(scenario, tmp_path))
     assert [member.state for member in again.spacecraft] == [member.state for member in scenario.spacecraft]
-    assert export.as_document(again) == export.as_document(scenario)
+    assert export.as_json(again) == export.as_json(scenario)
