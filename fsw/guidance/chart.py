@@ -123,7 +123,8 @@ def _mark_legs(bits: np.ndarray, waypoints: np.ndarray, per_leg: int, reach2: fl
                 for sample in range(per_leg):
                     share = (sample + 1) * (1 / per_leg)
                     numbers[sample] = voxel_number(x + share * u, y + share * v, z + share * w, reach2, side)
-                for number in numbers:
+                for sample in range(per_leg):
+                    number = int(numbers[sample])
                     if number >= 0:
                         new += is_empty(bits, number) * (2 if number else 1)
                         bits[number >> 5] |= np.uint32(1 << (number & 31))

@@ -139,7 +139,7 @@ def _yield(
     xs, ys, zs, shares, after = rows[0], rows[1], rows[2], rows[3], seen[count:]
     for m in range((aims.samples + 1) * count):
         a, b, c = xs[m] - (x + u * shares[m]), ys[m] - (y + v * shares[m]), zs[m] - (z + w * shares[m])
-        seen[m] = max(voxel_number(a, b, c, reach2, side), 0)
+        seen[m] = max(voxel_number(a, b, c, reach2, side), 0)  # type: ignore[arg-type]
     total = 0
     for m in range(aims.samples * count):
         total += worth[m] * (is_empty(bits, after[m]) & int(after[m] != seen[m]))

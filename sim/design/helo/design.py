@@ -9,13 +9,13 @@ import numpy as np
 
 from fsw.guidance.chart import SurveySettings
 from fsw.guidance.pulse_plan import PulsePlan
+from sim.design.flags import read_flag
 from sim.design.helo import figure, orbit, scenario, sizing
 from sim.design.helo.hardware import QUIET_RANGE_M, TANKS, Tank
 from sim.design.helo.pattern_search import Pulsed, optimise_pulses
 from sim.design.writing import write_scenario
 from sim.errors import InputError
 from sim.scenario.loader import load
-from sim.scenario.quantity import parse_quantity
 
 PAPER_COUNT = 20
 
@@ -32,12 +32,7 @@ class Brief:
 def read_brief(tank: str, goal: float, offset: str, restarts: int, seed: int) -> Brief:
     if not 0 < goal <= 0.995:
         raise InputError(f"--goal {goal:g}: give a share of the voxels above 0 and up to 0.995, like 0.95.")
-    try:
-        offset_m = parse_quantity(offset, "m")
-    except ValueError as error:
-        raise InputError(f"--offset {offset!r}: {error}") from error
-    if not 1 <= offset_m <= 1e12:
-        raise InputError(f'--offset {offset!r}: give 1 m to 1e9 km, like "10 km".')
+    offset_m = read_flag("--offset", offset, "km", 0.001, 1e9)
     return Brief(TANKS[tank], goal, PulsePlan(offset=offset_m, seed=seed), restarts, seed)
 
 

@@ -88,7 +88,7 @@ def _heatmap(levels: np.ndarray, step: float, **settings: Any) -> charts.Spec:
 
 
 def _slice(cube: np.ndarray, axis: int, voxel_m: float) -> Markup:
-    x, y = "uvw".replace("uvw"[axis], "")
+    x, y = (name for k, name in enumerate("uvw") if k != axis)
     scale = [[0, "rgba(0,0,0,0)"], [1, charts.colour(0)]]
     trace = _heatmap(cube.take(len(cube) // 2, axis), voxel_m / 1e3, colorscale=scale, showscale=False, zmin=0, zmax=1)
     layout = {"xaxis": charts.axis(f"{x} (km)", constrain="domain"), "yaxis": charts.axis(f"{y} (km)", **_SQUARE)}
