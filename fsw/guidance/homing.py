@@ -8,9 +8,10 @@ from fsw.astro.rtn import from_rtn, to_hill
 from fsw.control.vmrac import State
 from fsw.units import Vector
 
-DRIFT_GAIN = 0.25
-"""Semi-major axis wanted per metre of along-track error. The error then falls by e in 0.4 of an orbit."""
+DRIFT_GAIN = 0.2
+"""Semi-major axis wanted per metre of along-track error."""
 STIFFNESS = 0.7
+"""With these two, the slowest motion in the plane falls by e in 0.43 of an orbit."""
 
 
 def strain(error: State, rate_rad_s: float, authority_m_s2: float) -> float:
@@ -22,7 +23,7 @@ def strain(error: State, rate_rad_s: float, authority_m_s2: float) -> float:
 def homing_acceleration(
     own: np.ndarray, error: State, rate_rad_s: float, authority_m_s2: float, max_speed_m_s: float
 ) -> Vector:
-    """Steepest descent on the relative orbital elements of the Clohessy–Wiltshire motion about the station.
+    """Feedback on the relative orbital elements of the Clohessy–Wiltshire motion about the station.
 
     It works with the orbit and not against it, so it still converges when the thruster cuts it short.
     """
@@ -31,7 +32,6 @@ def homing_acceleration(
     axis_m, along_m = 4 * x + 2 * vy / n, y - 2 * vx / n
     can_stop_m = math.sqrt(authority_m_s2 * abs(along_m) / 3) / n
     wanted_m = math.copysign(min(DRIFT_GAIN * abs(along_m), can_stop_m, max_speed_m_s / (1.5 * n)), along_m)
-    swing_m = x - axis_m
     gain = STIFFNESS * n
-    command_rtn = (-gain * vx, -gain * n * (axis_m - wanted_m - swing_m) * 2, -gain * vz)
+    command_rtn = (-gain * vx, -gain * n * (axis_m - wanted_m), -gain * vz)
     return from_rtn(own[:3].tolist(), own[3:].tolist(), command_rtn)

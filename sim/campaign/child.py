@@ -6,6 +6,7 @@ own, and goes when it does.
 
 import dataclasses
 import faulthandler
+import gc
 import os
 import queue
 import shutil
@@ -73,12 +74,14 @@ def main() -> None:
     for kind in ("numba:compiler_lock", "numba:compile"):
         event.register(kind, compiling)
     run(resolve(_WARM_UP, home / "warm-up.toml"), threads=1)
+    gc.freeze()  # The collection after each run need not look at what is loaded by now.
     maker = {"worker": f"{socket.gethostname()}:{os.getpid()}", "build": f"{version('volery')}+{our_code().hex()[:8]}"}
     while True:
         request = requests.get()
         send("begun", None)
         wall_s, cpu_s = time.perf_counter(), time.process_time()
         outcome = _fly(request["document"], home / "scenario" / request["name"], send)
+        gc.collect()
         cost = {"wall_s": time.perf_counter() - wall_s, "cpu_s": time.process_time() - cpu_s}
         cost |= {"memory_mb": _resident_mb(), "compiled": compiling.compiled}
         compiling.compiled = 0
