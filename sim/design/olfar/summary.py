@@ -53,6 +53,7 @@ def _row(reference: Reference, duration_s: float) -> dict[str, float]:
         "shadow_fraction": reference.shadow_fraction(),
         "duty_cycle": reference.duty_cycle(WORST_CROSS_TRACK_M, MAX_RATE_M_S),
         "drift_rad": reference.drift_rad(duration_s),
+        "cross_track_drift_m": reference.cross_track_drift_rad_s(1e3 / reference.a_m) * duration_s * reference.a_m,
     }
 
 
@@ -75,6 +76,7 @@ def describe(found: dict[str, Any]) -> str:
         f"and quiet for {found['quiet_window_s'] / 60:.1f} min at each node",
         f"Drift     {math.degrees(chosen['drift_rad']):.0f}° by formula and "
         f"{math.degrees(found['propagated_drift_rad']):.0f}° propagated; 360° draws each whole ellipse",
+        f"          each km of difference in inclination, a·δi_x, adds {chosen['cross_track_drift_m']:.0f} m to a·δi_y",
         f"Coverage  {found['coverage']:.1%} at {found['voxel_m'] / 1e3:g} km voxels in the model; "
         f"the best random safe assignment has {found['best_random_coverage']:.1%}",
         f"Time      {hours:.1f} h counted for the mean pair in the model; {required:.1f} h are required",
