@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sim.truth.compiler import bare_kernel, inline, routine
+from sim.truth.compiler import inline, kernel, routine
 from sim.truth.layout import BLOCK, NEVER, STATE_SIZE, Record
 from sim.truth.segment import at_head, last_slot, write_state
 from sim.truth.vector import put
@@ -16,7 +16,7 @@ def _in_range(indices: np.ndarray, count: int) -> bool:
     return inside
 
 
-@bare_kernel
+@kernel
 def read_states(crafts: np.ndarray, rings: np.ndarray, indices: np.ndarray, now_ns: int, states: np.ndarray) -> bool:
     """Returns whether the indices were in range."""
     if not _in_range(indices, len(crafts)):
@@ -59,7 +59,7 @@ def _expect_next_command(craft: Record, time_ns: int) -> None:
         craft.pause_ns = time_ns + gap_ns if 0 < gap_ns < 1e9 * craft.step_s else NEVER
 
 
-@bare_kernel
+@kernel
 def set_burns(
     crafts: np.ndarray,
     rings: np.ndarray,
@@ -90,7 +90,7 @@ def set_burns(
     return True
 
 
-@bare_kernel
+@kernel
 def cut_now(crafts: np.ndarray, rings: np.ndarray, schedule: np.ndarray, index: int, now_ns: int) -> None:
     craft = crafts[index]
     _cut(craft, rings[index, last_slot(craft)], schedule[index // BLOCK], now_ns, now_ns)

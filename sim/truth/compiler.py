@@ -20,40 +20,32 @@ import numba
 
 _ROOT = Path(__file__).resolve().parents[2]
 _IMPORT = re.compile(rb"^from ((?:sim|fsw)[\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
-_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-_ROUTINE: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True, "_nrt": False}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+_ROUTINE: dict[str, Any] = {**_OPTIONS, "no_cpython_wrapper": True}
 
 
 def kernel(function: Callable[..., Any]) -> Any:
-    """Compile a function that Python calls. It releases the GIL, and division by zero does not raise."""
-    return _cached(function)
+    """Compile a function that Python calls. It releases the GIL, and division by zero does not raise.
 
-
-def bare_kernel(function: Callable[..., Any]) -> Any:
-    """A kernel that neither makes nor returns arrays, and so is spared numba's reference counting."""
-    return _cached(function, _nrt=False)
+    It may neither make nor return arrays, which spares it numba's reference counting.
+    """
+    config: Any = numba.config
+    previous = config.CACHE_DIR
+    config.CACHE_DIR = str(_cache_root() / _fingerprint(Path(function.__code__.co_filename)))
+    try:
+        return numba.njit(cache=True, **_OPTIONS)(function)
+    finally:
+        config.CACHE_DIR = previous
 
 
 def routine(function: Callable[..., Any]) -> Any:
-    """Compile a function that only bare kernels call. Its code is cached as part of theirs."""
+    """Compile a function that only kernels call. Its code is cached as part of theirs."""
     return numba.njit(**_ROUTINE)(function)
 
 
 def inline(function: Callable[..., Any]) -> Any:
     """A routine so small that it is always copied into its caller."""
     return numba.njit(forceinline=True, **_ROUTINE)(function)
-
-
-def _cached(function: Callable[..., Any], **options: Any) -> Any:
-    config: Any = numba.config
-    previous, config.CACHE_DIR = (
-        config.CACHE_DIR,
-        str(_cache_root() / _fingerprint(Path(function.__code__.co_filename))),
-    )
-    try:
-        return numba.njit(cache=True, **_OPTIONS, **options)(function)
-    finally:
-        config.CACHE_DIR = previous
 
 
 @cache

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from sim.truth.compiler import bare_kernel, inline
+from sim.truth.compiler import inline, kernel
 from sim.truth.lanes import WIDTH
 from sim.truth.layout import BLOCK, NEVER, RING, Record
 from sim.truth.step import FINE, step
@@ -16,7 +16,7 @@ def _wants_step(craft: Record, target_ns: int) -> bool:
     return craft.due_ns < target_ns and room
 
 
-@bare_kernel
+@kernel
 def extend(
     worlds: np.ndarray,
     field: np.ndarray,

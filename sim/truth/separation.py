@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from sim.truth.approach import observe, refine, worth_beating_m
-from sim.truth.compiler import bare_kernel, inline, routine
+from sim.truth.compiler import inline, kernel, routine
 from sim.truth.lanes import item
 from sim.truth.layout import RING, SPENT, Record
 from sim.truth.segment import at_head, motion_at, slot_at, spent_m_s
@@ -204,7 +204,7 @@ def _interval_end_ns(crafts: np.ndarray, rings: np.ndarray, start_ns: int, end_n
     return min(end_ns, start_ns + 1 + int(1e9 * _INTERVAL_RAD / rate_rad_s))
 
 
-@bare_kernel
+@kernel
 def check(
     closests: np.ndarray,
     crafts: np.ndarray,

@@ -5,7 +5,7 @@ import time
 import numpy as np
 from scipy.spatial.transform import Rotation
 
-from sim.truth.compiler import bare_kernel
+from sim.truth.compiler import kernel
 from sim.truth.forces.harmonics import FLOPS_PER_TERM, sum_series
 from sim.truth.lanes import WIDTH, fma, load, store
 from sim.truth.swarm import Truth
@@ -16,7 +16,7 @@ from tests.benchmarks.truth_peers import EPOCH, FIELD_ONLY, J2, VEHICLE, best_s,
 SECOND_NS = 10**9
 
 
-@bare_kernel
+@kernel
 def multiply_and_add(values, rounds):
     """Twelve independent chains, more than any CPU needs to keep its multipliers busy."""
     a, b, c, d = load_vector(values, 0), load_vector(values, 1), load_vector(values, 2), load_vector(values, 3)
@@ -30,7 +30,7 @@ def multiply_and_add(values, rounds):
         store_vector(values, index, chain)
 
 
-@bare_kernel
+@kernel
 def multiply_and_add_in_few_registers(values, rounds):
     """Six chains, for a CPU on which each takes two registers."""
     a, b, k = load_vector(values, 0), load_vector(values, 1), load(values, 12)
@@ -41,7 +41,7 @@ def multiply_and_add_in_few_registers(values, rounds):
     store_vector(values, 1, b)
 
 
-@bare_kernel
+@kernel
 def evaluate_gravity(worlds, field, positions, scratch, rounds):
     for _ in range(rounds):
         for axis in range(3):
