@@ -10,7 +10,7 @@ from fsw.agent import Agent, Burn, Inputs, Outputs, Packet
 from fsw.config import Config
 from fsw.units import Unit, to_ns
 
-_pack = msgpack.Packer().pack
+_pack, _unpack = msgpack.Packer().pack, msgpack.unpackb
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Ring(Agent):
         super().__init__(config)
         hardware = config.hardware
         self.period_ns = to_ns(self.settings.period)
-        self.gains = (self.settings.position_gain, self.settings.velocity_gain)
+        self.position_gain, self.velocity_gain = self.settings.position_gain, self.settings.velocity_gain
         mass_kg = hardware.dry_mass_kg + hardware.fuel_kg
         self.pulse_ns_per_m_s2 = self.period_ns * mass_kg / hardware.thrust_n if hardware.thrust_n else 0.0
         self.sent = (-1, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
@@ -42,16 +42,16 @@ class Ring(Agent):
     def step(self, inputs: Inputs) -> Outputs:
         # Packets left one period ago, so they are compared with what we sent then.
         sent_ns, x, y, z, vx, vy, vz = self.sent
-        kp, kd = self.gains
+        kp, kd, offsets_m = self.position_gain, self.velocity_gain, self.offsets_m
         ux = uy = uz = 0.0
         for packet in inputs.packets:
             try:
-                time_ns, xj, yj, zj, vxj, vyj, vzj = msgpack.unpackb(packet.payload)
+                time_ns, xj, yj, zj, vxj, vyj, vzj = _unpack(packet.payload)
                 if time_ns != sent_ns:
                     continue
-                offset = self.offsets_m.get(packet.peer)
+                offset = offsets_m.get(packet.peer)
                 if offset is None:
-                    offset = self.offsets_m[packet.peer] = (xj - x, yj - y, zj - z)
+                    offset = offsets_m[packet.peer] = (xj - x, yj - y, zj - z)
                 dx, dy, dz = offset
                 ux += kp * (xj - x - dx) + kd * (vxj - vx)
                 uy += kp * (yj - y - dy) + kd * (vyj - vy)

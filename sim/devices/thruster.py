@@ -27,11 +27,17 @@ class Thruster:
         self.exhaust_m_s = table.isp * STANDARD_GRAVITY_M_S2
         self.slew = None if table.slew_rate is None else Slew(table.slew_rate)
         self.noisy = bool(table.noise or table.pointing_noise)
+        self.min_on_time_ns, self.misalignment_rad = table.min_on_time, table.misalignment
         self.valve_open = True
         self.direction: Vector = (0.0, 1.0, 0.0)
         self.in_rtn = True
         self.start_ns = self.end_ns = 0
         self.pulse_n = self.thrust_n
+
+    def set_valve(self, is_open: bool) -> bool:
+        """False if it stood so already."""
+        before, self.valve_open = self.valve_open, bool(is_open)
+        return before != self.valve_open
 
     def command(self, burn: Burn, now_ns: int, state: Sequence[float]) -> bool:
         """Take a burn in place of the last. False if it is too short to fire, which changes nothing."""
@@ -47,7 +53,7 @@ class Thruster:
         length = math.hypot(x, y, z)
         if not 0 < length < math.inf:
             raise ValueError(f"{burn} needs a finite direction that is not zero")
-        if duration_ns < self.table.min_on_time:
+        if duration_ns < self.min_on_time_ns:
             return False
         self.direction = (float(x) / length, float(y) / length, float(z) / length)
         self.in_rtn = burn.frame == "rtn"
@@ -69,7 +75,7 @@ class Thruster:
         if end_ns <= start_ns or not (thrust_n and self.valve_open and condition.powered):
             return self.index, now_ns, now_ns, 0.0, 0.0, 0.0, False, 0.0
         x, y, z = self.direction
-        if angle := self.table.misalignment + condition.misalignment_rad:
+        if angle := self.misalignment_rad + condition.misalignment_rad:
             x, y, z = tilted(self.direction, angle * math.cos(self.side_rad), angle * math.sin(self.side_rad))
         flow_kg_s = thrust_n / self.exhaust_m_s
         return self.index, start_ns, end_ns, thrust_n * x, thrust_n * y, thrust_n * z, self.in_rtn, flow_kg_s

@@ -15,6 +15,8 @@ from sim.faults.injector import Injector
 HURRIED_NS = 100_000
 MOST_HURRIED_STEPS = 1000
 LARGEST_STORE_BYTES = 2**20
+Waking = dict[int, list[int]]
+"""By time, the agenda's slots that a cycle has used. Most agents that step together wake together again."""
 
 
 class Cycle:
@@ -38,10 +40,11 @@ class Cycle:
         states += [None] * (len(nodes) - len(states))
         inputs = self._sense(nodes, states)
         demands: list[Demand] = []
+        waking: Waking = {}
         for node, state, given, answer in zip(nodes, states, inputs, self._step(indices, inputs), strict=True):
             if isinstance(answer, Outputs):
                 try:
-                    self._act(node, state, answer, demands)
+                    self._act(node, state, answer, demands, waking)
                 except (TypeError, ValueError, AttributeError, OverflowError, RecursionError) as error:
                     self._crash(node, f"step() returned outputs that cannot be used: {error}", demands)
                 else:
@@ -93,7 +96,7 @@ class Cycle:
                 answers.update(zip(own, crew.step(now_ns, list(own), list(own.values())), strict=True))
         return [answers[index] for index in indices]
 
-    def _act(self, node: Node, state: Any, outputs: Outputs, demands: list[Demand]) -> None:
+    def _act(self, node: Node, state: Any, outputs: Outputs, demands: list[Demand], waking: Waking) -> None:
         now_ns = self.world.now_ns
         if now_ns - node.last_step_ns < HURRIED_NS or node.hurried_steps:
             self._check_pace(node)
@@ -102,8 +105,16 @@ class Cycle:
             self._report(node, outputs)
         if outputs.packets:
             self.network.send(node, outputs.packets)
-        if outputs.burn is not None or outputs.valve_open is not None:
-            self._propel(node, state, outputs, demands)
+        burn, thruster = outputs.burn, node.thruster
+        changed = outputs.valve_open is not None and thruster is not None and thruster.set_valve(outputs.valve_open)
+        if burn is not None:
+            if thruster is not None and thruster.command(burn, now_ns, state):
+                changed = True
+            else:
+                reason = "there is no thruster" if thruster is None else "shorter than the minimum on-time"
+                self.world.log(node, "burn-refused", {"reason": reason})
+        if changed and thruster is not None:
+            demands.append(thruster.demand(now_ns, node.condition))
         if outputs.observing is not None:
             node.observing = bool(outputs.observing)
         if outputs.stored is not None:
@@ -124,7 +135,9 @@ class Cycle:
             if node.clock is not None:
                 wake_ns = node.clock.reaches(min(max(wake_ns, -(2**62)), 2**62))
             node.wake_ns = wake_ns = wake_ns if wake_ns > now_ns else now_ns + 1
-            self.world.agenda.slot(wake_ns, Phase.AGENTS).append(node.index)
+            if wake_ns not in waking:
+                waking[wake_ns] = self.world.agenda.slot(wake_ns, Phase.AGENTS)
+            waking[wake_ns].append(node.index)
         if outputs.wake_on_packet:
             node.wake_on_packet = True
             if node.in_flight and node.condition.can_receive:
@@ -147,24 +160,6 @@ class Cycle:
             for channel, value in outputs.telemetry.items():
                 cells += (t, name, _text(channel), float(value))
             self.world.recorder.tables["telemetry"].add(cells)
-
-    def _propel(self, node: Node, state: Any, outputs: Outputs, demands: list[Demand]) -> None:
-        thruster, now_ns, burn = node.thruster, self.world.now_ns, outputs.burn
-        if thruster is None:
-            if burn is not None:
-                self.world.log(node, "burn-refused", {"reason": "there is no thruster"})
-            return
-        changed = False
-        if outputs.valve_open is not None and bool(outputs.valve_open) != thruster.valve_open:
-            thruster.valve_open = not thruster.valve_open
-            changed = True
-        if burn is not None:
-            if thruster.command(burn, now_ns, state):
-                changed = True
-            else:
-                self.world.log(node, "burn-refused", {"reason": "shorter than the minimum on-time"})
-        if changed:
-            demands.append(thruster.demand(now_ns, node.condition))
 
     def _release(self, node: Node, release: Release) -> None:
         world, name = self.world, release.spacecraft

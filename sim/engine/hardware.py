@@ -94,13 +94,13 @@ class Hardware:
         """Pass on to truth what these thrusters do from now on, in one call, and record it."""
         indices, start_ns, end_ns, fx, fy, fz, in_rtn, flow_kg_s = zip(*demands, strict=True)
         times_ns = np.array((indices, start_ns, end_ns), np.int64)
-        force_n = np.array((fx, fy, fz)).T.copy()
-        self.world.truth.fire(times_ns[0], times_ns[1], times_ns[2], force_n, np.array(in_rtn), np.array(flow_kg_s))
+        reals, (who, starts_ns, ends_ns) = np.array((fx, fy, fz, flow_kg_s), float), times_ns
+        self.world.truth.fire(who, starts_ns, ends_ns, reals[:3].T.copy(), np.array(in_rtn, bool), reals[3])
         nodes, last_ns = self.world.nodes, self.world.scenario.duration_ns
         self.world.recorder.tables["burns"].add_columns(
-            (times_ns[1] / SECOND_NS).tolist(),
+            (starts_ns / SECOND_NS).tolist(),
             [nodes[index].name for index in indices],
-            (np.maximum(np.minimum(times_ns[2], last_ns) - times_ns[1], 0) / SECOND_NS).tolist(),
+            (np.maximum(np.minimum(ends_ns, last_ns) - starts_ns, 0) / SECOND_NS).tolist(),
             fx,
             fy,
             fz,

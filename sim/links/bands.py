@@ -15,7 +15,6 @@ class Crosslinks(Channel):
         table = world.scenario.document.links
         super().__init__(world, ledger, number, table, geometric=False)
         self.nearby = Nearby(table.range) if table.topology == "range" and table.range else None
-        self.planned: list[list[Link] | None] = [None] * len(world.nodes)
 
     def reaches(self, sender: int, receiver: int) -> bool:
         reach = self.world.scenario.reach
@@ -23,9 +22,6 @@ class Crosslinks(Channel):
         return in_orbit and sender != receiver and (reach is None or receiver in reach[sender])
 
     def audience(self, sender: int) -> Iterable[Link]:
-        planned = self.planned[sender]
-        if planned is not None:
-            return planned
         if self.nearby is not None:
             return [self.link(sender, other) for other in self.nearby.in_range(self.world, sender)]
         reach = self.world.scenario.reach

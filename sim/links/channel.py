@@ -21,6 +21,9 @@ class Channel:
         self.geometric = geometric or bool(table.range or table.occultation or table.light_time)
         self.random = is_random(table)
         self.clear = not (self.geometric or self.random)
+        self.max_packet, self.bit_rate = table.max_packet, table.bit_rate
+        self.planned: list[list[Link] | None] = [None] * len(world.nodes)
+        """By sender, its audience, if that is known and never changes."""
         self.delay_ns = max(table.delay, 1)
         self.links: list[dict[int, Link]] = [{} for _ in world.nodes]
         self.queues: dict[int, tuple[int, int]] = {}
@@ -42,17 +45,16 @@ class Channel:
         return link
 
     def send(self, sender: Node, peer: int | None, payload: bytes) -> None:
-        table = self.table
-        if len(payload) > table.max_packet:
+        if len(payload) > self.max_packet:
             self._refuse("too-large", sender, peer, payload)
-        elif table.bit_rate is None:
+        elif self.bit_rate is None:
             self.radiate(sender, peer, payload)
         else:
             waiting, free_ns = self.queues.get(sender.index, (0, 0))
-            if waiting >= table.queue:
+            if waiting >= self.table.queue:
                 self._refuse("queue-full", sender, peer, payload)
                 return
-            free_ns = max(free_ns, self.world.now_ns) + max(1, round(8 * len(payload) * SECOND_NS / table.bit_rate))
+            free_ns = max(free_ns, self.world.now_ns) + max(1, round(8 * len(payload) * SECOND_NS / self.bit_rate))
             self.queues[sender.index] = (waiting + 1, free_ns)
             self.world.agenda.slot(free_ns, Phase.RADIO).append((self.number, sender.index, peer, payload))
 
@@ -67,11 +69,12 @@ class Channel:
             self._refuse("radio-dead", sender, peer, payload)
             return
         clear = self.clear and not (condition.cannot_reach or condition.lies_m)
-        for link in self.audience(sender.index) if peer is None else (self.link(sender.index, peer),):
+        index, arrival_ns = sender.index, now_ns + self.delay_ns
+        for link in (self.planned[index] or self.audience(index)) if peer is None else (self.link(index, peer),):
             link.sent += 1
             receiver = link.receiver
             if clear and not (receiver.wake_on_packet or receiver.condition.cannot_hear):
-                receiver.in_flight.append((now_ns + self.delay_ns, link, payload, "delivered", now_ns))
+                receiver.in_flight.append((arrival_ns, link, payload, "delivered", now_ns))
             else:
                 self._carry(link, payload)
 

@@ -26,6 +26,8 @@ class Network:
         self.channels: list[Channel] = [self.crosslinks, *([self.ground] if self.ground else [])]
         self.numbers = {node.name: node.index for node in world.nodes}
         self.inbox_size = world.scenario.document.links.inbox
+        self.in_order = self.crosslinks.clear and self.ground is None
+        """Every packet takes as long as any other, so they arrive in the order sent."""
 
     def send(self, sender: Node, packets: Sequence[Packet]) -> None:
         if len(packets) > MOST_PACKETS_A_STEP:
@@ -59,9 +61,10 @@ class Network:
     def settle(self, node: Node, until_ns: int) -> None:
         """Decide the fate of all that has reached this node by then."""
         flight, inbox, ledger, clock = node.in_flight, node.inbox, self.ledger, node.clock
-        flight.sort(key=_ARRIVAL)
+        if not self.in_order:
+            flight.sort(key=_ARRIVAL)
         room = self.inbox_size if node.condition.can_receive else 0
-        arrived = 0
+        arrived = plain = 0
         for arrival_ns, link, payload, fate, sent_ns in flight:
             if arrival_ns > until_ns:
                 break
@@ -70,7 +73,7 @@ class Network:
                 inbox.append(Packet(link.sender.name, payload, arrival_ns if clock is None else clock.read(arrival_ns)))
                 if fate == "delivered" and not ledger.itemised:
                     link.delivered += 1
-                    ledger.fates[fate] += 1
+                    plain += 1
                     continue
                 link.delivered += fate != "duplicate"
             elif fate == "duplicate":
@@ -78,6 +81,7 @@ class Network:
             else:
                 fate = "inbox-full" if room else "radio-dead"
             ledger.enter(fate, sent_ns, link.sender.name, node.name, len(payload), arrival_ns)
+        ledger.fates["delivered"] += plain
         del flight[:arrived]
 
     def settle_all(self) -> None:

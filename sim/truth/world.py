@@ -1,6 +1,7 @@
 """The forces as the kernels read them: constants, and the tables of one UTC day, which the whole swarm shares."""
 
 import math
+import mmap
 
 import numpy as np
 
@@ -28,7 +29,8 @@ class World:
     def __init__(self, forces: Forces, epoch: Epoch, tolerance_m: float) -> None:
         _check(forces)
         self.forces, self.epoch = forces, epoch
-        self.record = layout.aligned_zeros(1, layout.WORLD)
+        # Most of it is the density table, and mapped pages cost nothing until they are touched.
+        self.record = np.frombuffer(mmap.mmap(-1, layout.WORLD.itemsize, access=mmap.ACCESS_COPY), layout.WORLD)
         self.field = np.zeros((0, 7))
         self.assumptions: list[str] = []
         self._world = world = self.record[0]

@@ -14,7 +14,10 @@ import requests
 
 import sim
 
-SECONDS = {"python": 30, "c++": 100}
+# Each side's turn takes about as much CPU time as the others': a shorter one would catch more of the machine's quick
+# spells, and win a best of several for that alone.
+SECONDS = {"python": 120, "c++": 600}
+ROUNDS = {50: 12, 200: 6}
 MASS_KG = 6.0
 
 
@@ -125,10 +128,10 @@ def basilisk_steps_per_s(count, language):
 def rows():
     volery_steps_per_s(8)
     found = []
-    for count in (50, 200):
+    for count in ROUNDS:
         rounds = [
             (volery_steps_per_s(count), basilisk_steps_per_s(count, "python"), basilisk_steps_per_s(count, "c++"))
-            for _ in range(4)
+            for _ in range(ROUNDS[count])
         ]
         ours, python, compiled = map(max, zip(*rounds, strict=True))
         for name, theirs, target in (("Python", python, 5), ("C++", compiled, None)):

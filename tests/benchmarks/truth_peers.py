@@ -8,6 +8,7 @@ and filling its tables.
 import os
 import tempfile
 import time
+from functools import partial
 from importlib import resources
 from pathlib import Path
 
@@ -45,20 +46,19 @@ def best_s(work, repeats=5, clock=time.process_time):
     return min(times_s)
 
 
-def fastest(fly, families, tight, repeats):
-    """The CPU time and the name of the best of each family's loosest setting that is good to a metre.
+def entrants(fly, families, tight):
+    """By name, a day's flight at each family's loosest setting that is good to a metre.
 
     `fly(setting, times_s)` returns positions (times, spacecraft, 3).
     """
-    expected, results = fly(tight, CHECKED_S), []
+    expected, results = fly(tight, CHECKED_S), {}
     for settings in families:
         for setting in settings:
             error_m = np.linalg.norm(fly(setting, CHECKED_S) - expected, axis=-1).max()
             if error_m < 1:
-                seconds = best_s(lambda setting=setting: fly(setting, CHECKED_S[-1:]), repeats)
-                results.append((seconds, f"{setting}, {error_m:.2g} m"))
+                results[f"{setting}, {error_m:.2g} m"] = partial(fly, setting, CHECKED_S[-1:])
                 break
-    return min(results)
+    return results
 
 
 def volery(forces, states):
@@ -67,7 +67,7 @@ def volery(forces, states):
         return propagate(forces, EPOCH, vehicles, states, times_s * 10**9, tolerance_m=tolerance_m)[..., :3]
 
     tolerances_m = [100, 30, 10, 3, 1, 0.3, 0.1, 0.03, 0.01, 5e-3, 3e-3, 2e-3, 1e-3, 3e-4, 1e-4]
-    return fastest(fly, [tolerances_m], TIGHTEST_TOLERANCE_M, 20 if forces is J2 else 7)
+    return entrants(fly, [tolerances_m], TIGHTEST_TOLERANCE_M)
 
 
 def satkit(forces, states):
@@ -96,7 +96,7 @@ def satkit(forces, states):
 
     multistep = [("gauss_jackson8", step_s) for step_s in (60, 48, 40, 36, 30, 24, 20, 15, 10)]
     adaptive = [("rkv98", tolerance) for tolerance in (1e-8, 1e-9, 1e-10, 1e-11)]
-    return fastest(fly, [multistep, adaptive], ("gauss_jackson8", 6), 3)
+    return entrants(fly, [multistep, adaptive], ("gauss_jackson8", 6))
 
 
 def heyoka(states):
@@ -123,7 +123,7 @@ def heyoka(states):
         return positions
 
     families = [[(width, float(f"{k}e-{digits}")) for digits in range(7, 14) for k in (3, 1)] for width in (4, 8)]
-    return fastest(fly, families, (4, 1e-16), 20)
+    return entrants(fly, families, (4, 1e-16))
 
 
 def keep_satkit_offline(folder):
@@ -133,7 +133,12 @@ def keep_satkit_offline(folder):
     os.environ.update(SATKIT_OFFLINE="1", SATKIT_DATA=folder)
 
 
-def race(what, count, ours, theirs, target):
+def race(what, count, ours, theirs, target, rounds=3):
+    """The sides take turns, so that both meet the machine's quick and slow spells."""
+    turns = [
+        [min((best_s(work, 1), name) for name, work in side.items()) for side in (ours, theirs)] for _ in range(rounds)
+    ]
+    ours, theirs = map(min, zip(*turns, strict=True))
     note = "; ".join(
         f"{side} {count / seconds:,.1f} satellite-days/s ({setting})"
         for side, (seconds, setting) in (("Volery", ours), ("peer", theirs))
@@ -143,7 +148,7 @@ def race(what, count, ours, theirs, target):
 
 def rows():
     states = swarm(104)  # fills batches of 4 and of 8
-    results = [race("J2, 104 spacecraft: times heyoka's batch mode", 104, volery(J2, states), heyoka(states), 1.0)]
+    results = [race("J2, 104 spacecraft: times heyoka's batch mode", 104, volery(J2, states), heyoka(states), 1.0, 400)]
     with tempfile.TemporaryDirectory() as folder:
         keep_satkit_offline(folder)
         for name, forces, count, target in (
