@@ -1,5 +1,6 @@
 """Campaigns: what a second worker gains, how often kernels compile, and whether runs stay as cheap as the first."""
 
+import operator
 import os
 import subprocess
 import sys
@@ -10,7 +11,15 @@ from pathlib import Path
 import numpy as np
 import pyarrow.parquet as pq
 
-SCALING_RUNS, FLAT_RUNS = 40, 200
+from sim.campaign.bundle import gather
+from sim.campaign.pool import Where, open_pool
+from sim.campaign.source import read_source
+from sim.scenario.loader import resolve
+from sim.scenario.shipped import locate
+
+RUNS_IN_A_TURN, FLAT_RUNS = 10, 200
+TURNS = (1, 2, 2, 1, 1, 2, 2, 1)
+SHORT = "20 min"
 
 
 def flown(folder, name, runs, workers, settings="", **environment):
@@ -26,29 +35,58 @@ def flown(folder, name, runs, workers, settings="", **environment):
     return elapsed_s, {column: costs[column].to_numpy() for column in costs.column_names}
 
 
-def compiling(folder, short):
-    _, costs = flown(folder, "cold", 12, 2, short, NUMBA_CACHE_DIR=str(folder / "cache"))
+def compiling(folder):
+    _, costs = flown(folder, "cold", 12, 2, f'duration = "{SHORT}"', NUMBA_CACHE_DIR=str(folder / "cache"))
     workers, compiled = len(set(costs["worker"])), costs["worker"][costs["compiled"] > 0]
     assert len(compiled), "the cache was not empty"
     note = f"from an empty cache, {len(compiled)} of 12 runs compiled anything, on {workers} workers"
     return "Workers that compiled, over runs that did", len(set(compiled)) / len(compiled), 1, note
 
 
-def scaling(folder):
-    (one_s, costs), (two_s, _) = (flown(folder, f"on-{n}", SCALING_RUNS, n) for n in (1, 2))
-    each_s = np.median(costs["cpu_s"])
-    note = f"{SCALING_RUNS} runs of formation at {each_s:.2f} CPU-s: {one_s:.1f} s and {two_s:.1f} s, start-up included"
-    return "Two workers on Dask, over one process", one_s / two_s, 1.7, note
+def formation_runs(count, **settings):
+    """What a pool needs to fly this many seeds."""
+    source = read_source(locate("formation"))
+    documents = [source.document(settings | {"seed": seed}) for seed in range(count)]
+    return gather(source.path, [resolve(documents[0], source.path)], ()), documents
 
 
-def flatness(folder, short):
-    _, costs = flown(folder, "flat", FLAT_RUNS, 1, short)
-    assert len(set(costs["worker"])) == 1
-    part = FLAT_RUNS // 5
-    for what, column, unit in (("Time", "cpu_s", "CPU-s"), ("Memory", "memory_mb", "MB")):
-        early, late = np.median(costs[column][:part]), np.median(costs[column][-part:])
-        note = f"{early:.3g} {unit} and {late:.3g} {unit}, in one process"
-        yield f"{what} of the first {part} of {FLAT_RUNS} runs, over the last {part}", early / late, 0.95, note
+def costs_on(pool, documents):
+    outcomes = [outcome for _, outcome in pool(operator.call, documents)]
+    assert len(outcomes) == len(documents) and all(outcome.digest for outcome in outcomes)
+    return [outcome.cost for outcome in outcomes]
+
+
+def scaling():
+    """The two pools take turns at the same runs, so that a drift in the machine's speed falls on both."""
+    bundle, documents = formation_runs(RUNS_IN_A_TURN)
+    spent_s, costs = {1: 0.0, 2: 0.0}, []
+    with open_pool(Where(1), bundle, print) as one, open_pool(Where(2), bundle, print) as two:
+        pools = {1: one, 2: two}
+        for workers, pool in pools.items():
+            costs_on(pool, documents[: 2 * workers])
+        for workers in TURNS:
+            start = time.perf_counter()
+            costs += costs_on(pools[workers], documents)
+            spent_s[workers] += time.perf_counter() - start
+    each_s = np.median([cost["cpu_s"] for cost in costs])
+    note = f"{len(costs) // 2} runs of formation at {each_s:.2f} CPU-s: {spent_s[1]:.1f} s and {spent_s[2]:.1f} s, warm"
+    return "Two workers on Dask, over one process", spent_s[1] / spent_s[2], 1.7, note
+
+
+def flatness():
+    """One process flies its last runs by turns with the first runs of a new one."""
+    bundle, documents = formation_runs(FLAT_RUNS, duration=SHORT)
+    part, early, late = FLAT_RUNS // 5, [], []
+    with open_pool(Where(1), bundle, print) as old, open_pool(Where(1), bundle, print) as new:
+        before = costs_on(old, documents[:-part])
+        for document in documents[-part:]:
+            early += costs_on(new, [document])
+            late += costs_on(old, [document])
+    assert len({cost["worker"] for cost in before + late}) == 1
+    for what, key, unit in (("Time", "cpu_s", "CPU-s"), ("Memory", "memory_mb", "MB")):
+        first, last = (np.median([cost[key] for cost in costs]) for costs in (early, late))
+        note = f"{first:.3g} {unit} and {last:.3g} {unit}"
+        yield f"{what} of a process's first {part} runs, over the last {part} of {FLAT_RUNS}", first / last, 0.95, note
 
 
 def handing_out(folder):
@@ -63,8 +101,5 @@ def handing_out(folder):
 
 
 def rows():
-    short = 'duration = "20 min"'
     with tempfile.TemporaryDirectory() as name:
-        folder = Path(name)
-        flown(folder, "warm", 1, 1, short)
-        return [scaling(folder), compiling(folder, short), *flatness(folder, short), handing_out(folder)]
+        return [scaling(), *flatness(), compiling(Path(name)), handing_out(Path(name))]
