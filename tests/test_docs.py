@@ -1,4 +1,8 @@
-"""The manual's commands and samples work."""
+"""The manual's commands and samples work.
+
+Every `sh` block is run. A `shell` block needs root, a device or a person: here its flags are checked, and the tests of
+the firmware, the console and Yamcs do what it does.
+"""
 
 import ast
 import importlib
@@ -17,10 +21,12 @@ import fsw
 import sim
 from scripts import build_reference
 from sim.cli import app
+from tests.hil.processes import start  # noqa: F401
+from tests.rig import craft
+from tests.sim.console.seats import PATIENCE_S, live
 
 ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
-FOLLOWED = ("tutorial", "scenarios", "agents", "faults", "runs", "python", "campaigns")
 BLOCK = re.compile(r'^```(\w*)(?: title="(.*?)")?\n(.*?)^```', re.MULTILINE | re.DOTALL)
 
 
@@ -28,20 +34,48 @@ def blocks(page):
     return BLOCK.findall(page.read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("name", FOLLOWED)
-def test_a_reader_can_follow_the_page(name, tmp_path):
+def saved(name, title, folder):
+    (text,) = (text for _, named, text in blocks(ROOT / "docs" / f"{name}.md") if named == title)
+    (folder / title).write_text(text, encoding="utf-8")
+    return folder / title
+
+
+FOLLOWED = [page for page in PAGES[1:] if any(language == "sh" for language, _, _ in blocks(page))]
+
+
+@pytest.mark.parametrize("page", FOLLOWED, ids=lambda page: page.stem)
+def test_a_reader_can_follow_the_page(page, tmp_path, start):  # noqa: F811
     """Saves each titled block under its title, and runs each shell line, in order."""
     environment = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    here = tmp_path
-    for language, title, text in blocks(ROOT / "docs" / f"{name}.md"):
+    here, behind = tmp_path, []
+    for language, title, text in blocks(page):
         if title:
             (here / title).write_text(text, encoding="utf-8")
         for line in text.splitlines() if language == "sh" else ():
             if line.startswith("cd "):
                 here /= line[3:]
-                continue
-            done = subprocess.run(line, shell=True, cwd=here, env=environment, capture_output=True, text=True)
-            assert done.returncode == line.endswith("# exits with 1"), f"{line}\n{done.stdout}{done.stderr}"
+            elif line.endswith("&"):
+                behind.append(start(*shlex.split(line[:-1]), cwd=here, env=environment))
+            else:
+                done = subprocess.run(line, shell=True, cwd=here, env=environment, capture_output=True, text=True)
+                assert done.returncode == line.endswith("# exits with 1"), f"{line}\n{done.stdout}{done.stderr}"
+    assert not any(process.wait(PATIENCE_S) for process in behind)
+
+
+def test_the_sample_agents_fly(rig):
+    saved("navigation", "watcher.py", rig.folder)
+    saved("formation", "pusher.py", rig.folder)
+    watchers = [craft(name, 2000.0 * k, software="watcher:Watcher") for k, name in enumerate("ab", 1)]
+    flown = rig.fly(craft("c", software="pusher:Pusher"), *watchers, duration="15 min", links={"topology": "full"})
+    assert flown.run.passed and flown.fates["delivered"] > 100
+    assert flown.spent("c") == pytest.approx(30 * 0.002, rel=0.1)
+
+
+def test_the_sample_procedure_answers_an_alarm(tmp_path, start):  # noqa: F811
+    with live("rehearse-thruster", tmp_path, "--speed", 300) as ops:
+        script = start(sys.executable, saved("operations", "procedure.py", tmp_path), ops.addresses["operator"])
+        assert script.wait(PATIENCE_S) == 0
+        assert ops.operator.status(1)["status"] == "executed"
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
