@@ -3,6 +3,7 @@
 import os
 import signal
 import time
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -17,7 +18,16 @@ class Settings:
     mood: Literal["calm", "raises", "exits", "segfaults", "spins", "crawls", "chatters", "imports"] = "calm"
     burn_s: float = 0.1
     gate: str = ""
-    """A folder. While it holds `shut`, a run leaves its process's number there and waits."""
+    """A folder. While it holds `shut`, a run leaves its process's number there and waits, unless it takes `ticket`."""
+
+
+def wait_at(gate):
+    with suppress(FileNotFoundError):
+        (gate / "ticket").unlink()
+        return
+    while (gate / "shut").exists():
+        (gate / str(os.getpid())).touch()
+        time.sleep(0.05)
 
 
 class Moody(Agent):
@@ -40,8 +50,7 @@ class Moody(Agent):
             print("hello" * 50_000)
         if mood == "imports":
             from gains.table import BURN_S as burn_s
-        while self.settings.gate and Path(self.settings.gate, "shut").exists():
-            Path(self.settings.gate, str(os.getpid())).touch()
-            time.sleep(0.05)
+        if self.settings.gate and not STEPS:
+            wait_at(Path(self.settings.gate))
         STEPS.append(inputs.now_ns)  # It would lengthen the burns of later runs, if globals outlasted a run.
         return Outputs(burn=Burn((0.0, 1.0, 0.0), round(burn_s * len(STEPS) * 1e9), "rtn"))

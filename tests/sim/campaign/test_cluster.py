@@ -107,8 +107,10 @@ def test_the_rows_are_the_same_anywhere_and_outlast_a_killed_worker_and_client(d
     command = [*COMMAND, "campaign", desk.folder / "study.toml", "--scheduler", address, "--out", desk.folder / "apart"]
 
     (gate / "shut").touch()
+    (gate / "ticket").touch()  # One run ends before both workers wait, in whatever order Dask starts them.
     client = start(*command)
     until(lambda: len(held()) == 2)
+    until(lambda: b'"outcome"' in (desk.folder / "apart" / "journal.sqlite-wal").read_bytes())
     client.kill()
     client.wait()
     (gate / "shut").rename(gate / "open")
