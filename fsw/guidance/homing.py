@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from fsw.astro.rtn import from_rtn, to_hill
+from fsw.astro.vectors import norm, plus
 from fsw.control.vmrac import State
 from fsw.units import Vector
 
@@ -15,8 +16,12 @@ STIFFNESS = 0.7
 
 
 def strain(error: State, rate_rad_s: float, authority_m_s2: float) -> float:
-    """The share of the thruster's authority that the gravity gradient could take, where braking would end."""
-    distance_m = math.hypot(*error[:3]) + math.hypot(*error[3:]) ** 2 / authority_m_s2
+    """The share of the thruster's authority that the gravity gradient could take, from here to where braking ends.
+
+    Braking has half the authority. Its path is straight, so one of the two ends is the farthest point.
+    """
+    position, velocity = error[:3], error[3:]
+    distance_m = max(norm(position), norm(plus(position, velocity, norm(velocity) / authority_m_s2)))
     return 2 * rate_rad_s**2 * distance_m / authority_m_s2
 
 
